@@ -1,0 +1,18 @@
+// Tests import the source of the packages; a test that starts a process runs the build.
+// `*.slow.test.ts` needs what .ci/slow installs, so it runs only when that script sets SLOW_TESTS.
+const slow = process.env.SLOW_TESTS === '1';
+
+export default {
+  roots: ['<rootDir>/packages', '<rootDir>/tools'],
+  testMatch: [slow ? '**/test/**/*.slow.test.ts' : '**/test/**/*.test.ts'],
+  testPathIgnorePatterns: ['/node_modules/', ...(slow ? [] : ['\\.slow\\.test\\.ts$'])],
+  testTimeout: slow ? 600_000 : 60_000,
+  extensionsToTreatAsEsm: ['.ts'],
+  transform: { '\\.ts$': ['@swc/jest', { jsc: { target: 'es2022', experimental: { keepImportAttributes: true } } }] },
+  moduleNameMapper: {
+    '^@x/(nss|fallback|verify|keystore|ct)$': '<rootDir>/packages/$1/src/index.ts',
+    '^@x/fallback/(install)$': '<rootDir>/packages/fallback/src/$1.ts',
+    '^@x/verify/(der|pem|tls)$': '<rootDir>/packages/verify/src/$1/index.ts',
+    '^(\\.{1,2}/.*)\\.js$': ['$1.js', '$1.ts'],
+  },
+};
