@@ -155,6 +155,9 @@ importers:
       asn1js:
         specifier: ^4.1.0
         version: 4.1.0
+      fast-check:
+        specifier: ^4.11.1
+        version: 4.11.1
       pkijs:
         specifier: ^4.0.1
         version: 4.0.1(asn1js@4.1.0)
