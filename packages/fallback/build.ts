@@ -1,0 +1,51 @@
+// Derives dist/ from src/ and snapshot.json: each entry as ESM and as CommonJS, their types, and roots.pem.
+import { execFileSync } from 'node:child_process';
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { build, type Plugin } from 'esbuild';
+import { PEMRoots } from './src/index.js';
+
+const ENTRIES = ['index'];
+const EXTENSIONS = { esm: '.js', cjs: '.cjs' } as const;
+
+/** An entry loads another rather than holding a copy of it, so a process has the roots in memory once. */
+function linkEntries(extension: string): Plugin {
+  const filter = new RegExp(`^\\.\\.?/(${ENTRIES.join('|')})\\.js$`);
+  return {
+    name: 'link-entries',
+    setup: (bundler) =>
+      bundler.onResolve({ filter }, ({ path }) => ({ path: path.replace(filter, `./$1${extension}`), external: true })),
+  };
+}
+
+async function bundle(entryPoints: Record<string, string>, format: keyof typeof EXTENSIONS): Promise<void> {
+  await build({
+    absWorkingDir: process.cwd(),
+    entryPoints,
+    outdir: 'dist',
+    outExtension: { '.js': EXTENSIONS[format] },
+    plugins: [linkEntries(EXTENSIONS[format])],
+    bundle: true,
+    format,
+    platform: 'node',
+    target: 'node16',
+    logLevel: 'warning',
+  });
+}
+
+function writeDeclarations(): void {
+  const typescript = dirname(createRequire(import.meta.url).resolve('typescript/package.json'));
+  execFileSync(process.execPath, [join(typescript, 'bin/tsc')], { stdio: 'inherit' });
+  for (const entry of ENTRIES) writeFileSync(`dist/${entry}.d.cts`, readFileSync(`dist/${entry}.d.ts`));
+}
+
+process.chdir(fileURLToPath(new URL('.', import.meta.url)));
+rmSync('dist', { recursive: true, force: true });
+
+const entryPoints = Object.fromEntries(ENTRIES.map((entry) => [entry, `src/${entry}.ts`]));
+await bundle(entryPoints, 'esm');
+await bundle(entryPoints, 'cjs');
+writeDeclarations();
+writeFileSync('dist/roots.pem', PEMRoots());
