@@ -84,12 +84,6 @@ importers:
       '@x/verify':
         specifier: workspace:^
         version: link:../verify
-      asn1js:
-        specifier: ^4.1.0
-        version: 4.1.0
-      pkijs:
-        specifier: ^4.0.1
-        version: 4.0.1(asn1js@4.1.0)
       reflect-metadata:
         specifier: ^0.2.2
         version: 0.2.2
