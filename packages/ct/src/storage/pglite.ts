@@ -1,0 +1,65 @@
+import { existsSync } from 'node:fs';
+import { rename, rm } from 'node:fs/promises';
+import { resolve } from 'node:path';
+import { PGlite, type PGliteOptions, type Transaction, types } from '@electric-sql/pglite';
+import type { Database, Queryable } from './database.js';
+import { lockFolder } from './folder-lock.js';
+
+const BYTEA_ARRAY = 1001;
+const CHECKPOINT_INTERVAL_MS = 30_000;
+
+// PGlite's own conversions go byte by byte, which costs more than all the rest of a submission.
+const CONVERSIONS: PGliteOptions = {
+  parsers: { [types.BYTEA]: (text: string) => Buffer.from(text.slice(2), 'hex') },
+  serializers: { [types.BYTEA]: (bytes: Buffer) => `\\x${bytes.toString('hex')}` },
+};
+const QUERY_OPTIONS = {
+  serializers: {
+    [BYTEA_ARRAY]: (list: Buffer[]) => `{${list.map((bytes) => `"\\\\x${bytes.toString('hex')}"`).join()}}`,
+  },
+};
+
+function queryable(connection: PGlite | Transaction): Queryable {
+  return {
+    query: async <Row>(sql: string, parameters: readonly unknown[] = []) =>
+      (await connection.query<Row>(sql, [...parameters], QUERY_OPTIONS)).rows,
+  };
+}
+
+function wrap(engine: PGlite, release?: () => Promise<void>): Database {
+  let lastCheckpoint = performance.now();
+  return {
+    ...queryable(engine),
+    async transaction(work) {
+      // PGlite has no background checkpointer: left alone, its write-ahead log grows until it closes.
+      if (performance.now() - lastCheckpoint > CHECKPOINT_INTERVAL_MS) {
+        lastCheckpoint = performance.now();
+        await engine.exec('CHECKPOINT');
+      }
+      return engine.transaction((transaction) => work(queryable(transaction)));
+    },
+    close: () => engine.close().finally(release),
+  };
+}
+
+/** Made aside and then renamed, so that a first start that is cut short leaves no half of a database. */
+async function create(path: string): Promise<void> {
+  const draft = `${path}.new`;
+  await rm(draft, { recursive: true, force: true });
+  await (await PGlite.create(draft)).close();
+  await rename(draft, path);
+}
+
+/** Opens the database in a folder, which no other process may have open; or without one, a new one in memory. */
+export async function openPGlite(folder?: string): Promise<Database> {
+  if (folder === undefined) return wrap(await PGlite.create(CONVERSIONS));
+  const release = await lockFolder(folder);
+  try {
+    const path = resolve(folder, 'pglite');
+    if (!existsSync(path)) await create(path);
+    return wrap(await PGlite.create(path, CONVERSIONS), release);
+  } catch (error) {
+    await release();
+    throw error;
+  }
+}

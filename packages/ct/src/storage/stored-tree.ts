@@ -1,0 +1,134 @@
+import { Frontier } from '../tree/frontier.js';
+import { hashLeaf, hashSubtrees } from '../tree/hash.js';
+import { auditPath, consistencyPath, perfectSubtrees, type Span } from '../tree/shape.js';
+import type { Database } from './database.js';
+import { register } from './registry.js';
+import { corrupt, type Entry, type Head, type Leaf, type Stamp, type Submission, Tables } from './tables.js';
+
+export interface HeadSigner {
+  readonly publicKey: Buffer;
+  sign(head: Omit<Head, 'signature'>): Buffer;
+}
+
+/** Monitors take an old head for a log that has stopped, so a quiet log signs the same tree again. */
+const MAX_HEAD_AGE_MS = 60 * 60 * 1000;
+
+function signHead(signer: HeadSigner, frontier: Frontier, notBefore: number): Head {
+  const head = { size: frontier.size, rootHash: frontier.root(), timestamp: Math.max(Date.now(), notBefore) };
+  return { ...head, signature: signer.sign(head) };
+}
+
+function isStale(head: Head): boolean {
+  return Date.now() - head.timestamp > MAX_HEAD_AGE_MS;
+}
+
+/** To grow from nodes that do not give the signed root would be to fork. */
+async function readFrontier(tables: Tables, head: Head): Promise<Frontier> {
+  const subtrees = perfectSubtrees({ start: 0, end: head.size });
+  const frontier = new Frontier(head.size, subtrees.map(await tables.hashes(subtrees)));
+  if (!frontier.root().equals(head.rootHash)) throw corrupt('the stored tree does not match its signed head');
+  return frontier;
+}
+
+/**
+ * A signed, append-only Merkle tree of bytes. It keeps nothing in memory, so any number of
+ * processes can share one: writers take turns at the head's row, and no other row ever changes.
+ */
+export class StoredTree {
+  readonly #database: Database;
+  readonly #id: number;
+  readonly #signer: HeadSigner;
+  readonly #tables: Tables;
+
+  private constructor(database: Database, id: number, signer: HeadSigner) {
+    this.#database = database;
+    this.#id = id;
+    this.#signer = signer;
+    this.#tables = new Tables(database, id);
+  }
+
+  static async open(database: Database, prefix: string, signer: HeadSigner): Promise<StoredTree> {
+    const empty = signHead(signer, new Frontier(0, []), 0);
+    const id = await database.transaction((transaction) => register(transaction, prefix, signer.publicKey, empty));
+    const tree = new StoredTree(database, id, signer);
+    await readFrontier(tree.#tables, await tree.#tables.head());
+    return tree;
+  }
+
+  #write<Result>(work: (tables: Tables, head: Head) => Promise<Result>): Promise<Result> {
+    return this.#database.transaction(async (transaction) => {
+      const tables = new Tables(transaction, this.#id);
+      return work(tables, await tables.head({ lock: true }));
+    });
+  }
+
+  /**
+   * Commits the submissions that are new together with a head that covers them. For each
+   * submission, returns the stamp of the first one with its identity.
+   */
+  append(submissions: readonly Submission[]): Promise<Stamp[]> {
+    return this.#write(async (tables, head) => {
+      const stored = await tables.stamps(submissions.map(({ identity }) => identity));
+      const known = new Map<string, Stamp>(stored.map((stamp) => [stamp.identity.toString('hex'), stamp]));
+      const fresh: Submission[] = [];
+      const stamps = submissions.map((submission) => {
+        const identity = submission.identity.toString('hex');
+        const first = known.get(identity);
+        if (first !== undefined) return first;
+        known.set(identity, submission);
+        fresh.push(submission);
+        return submission;
+      });
+      if (fresh.length > 0) await this.#grow(tables, head, fresh);
+      return stamps;
+    });
+  }
+
+  async #grow(tables: Tables, head: Head, submissions: readonly Submission[]): Promise<Head> {
+    const frontier = await readFrontier(tables, head);
+    const leaves = submissions.map((submission, offset): Leaf => {
+      const leafHash = hashLeaf(submission.leafInput);
+      const parentHashes = Buffer.concat(frontier.append(leafHash));
+      return { ...submission, index: head.size + offset, leafHash, parentHashes };
+    });
+    // RFC 6962 §3.5: later than the last head and no earlier than any entry, whatever the clocks say.
+    const notBefore = leaves.reduce((latest, { timestamp }) => Math.max(latest, timestamp), head.timestamp + 1);
+    const next = signHead(this.#signer, frontier, notBefore);
+    await tables.insert(leaves);
+    await tables.setHead(next);
+    return next;
+  }
+
+  async size(): Promise<number> {
+    return (await this.#tables.head()).size;
+  }
+
+  async head(): Promise<Head> {
+    const head = await this.#tables.head();
+    if (!isStale(head)) return head;
+    return this.#write(async (tables, latest) => (isStale(latest) ? this.#grow(tables, latest, []) : latest));
+  }
+
+  entries(first: number, last: number): Promise<Entry[]> {
+    return this.#tables.entries(first, last);
+  }
+
+  indexOf(leafHash: Buffer): Promise<number | undefined> {
+    return this.#tables.indexOf(leafHash);
+  }
+
+  inclusionProof(index: number, size: number): Promise<Buffer[]> {
+    return this.#hashNodes(auditPath(index, { start: 0, end: size }));
+  }
+
+  consistencyProof(first: number, second: number): Promise<Buffer[]> {
+    return this.#hashNodes(consistencyPath(first, { start: 0, end: second }));
+  }
+
+  /** At most one node of a proof is not a perfect subtree, so this reads fewer than 2 log n rows. */
+  async #hashNodes(nodes: readonly Span[]): Promise<Buffer[]> {
+    const parts = nodes.map(perfectSubtrees);
+    const hashOf = await this.#tables.hashes(parts.flat());
+    return parts.map((subtrees) => hashSubtrees(subtrees.map(hashOf)));
+  }
+}
