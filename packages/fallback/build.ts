@@ -7,7 +7,7 @@ import { fileURLToPath } from 'node:url';
 import { build, type Plugin } from 'esbuild';
 import { PEMRoots } from './src/index.js';
 
-const ENTRIES = ['index'];
+const ENTRIES = ['index', 'install', 'register'];
 const EXTENSIONS = { esm: '.js', cjs: '.cjs' } as const;
 
 /** An entry loads another rather than holding a copy of it, so a process has the roots in memory once. */
