@@ -1,6 +1,6 @@
 // Derives dist/ from src/ and snapshot.json: each entry as ESM and as CommonJS, their types, and roots.pem.
 import { execFileSync } from 'node:child_process';
-import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { copyFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -37,15 +37,19 @@ async function bundle(entryPoints: Record<string, string>, format: keyof typeof 
 
 function writeDeclarations(): void {
   const typescript = dirname(createRequire(import.meta.url).resolve('typescript/package.json'));
-  execFileSync(process.execPath, [join(typescript, 'bin/tsc')], { stdio: 'inherit' });
-  for (const entry of ENTRIES) writeFileSync(`dist/${entry}.d.cts`, readFileSync(`dist/${entry}.d.ts`));
+  execFileSync(process.execPath, [join(typescript, 'bin/tsc'), '--outDir', 'dist/types'], { stdio: 'inherit' });
+  // The types of an entry refer to no other file, so one text serves both formats.
+  for (const entry of ENTRIES) {
+    for (const extension of ['.d.ts', '.d.cts']) copyFileSync(`dist/types/${entry}.d.ts`, `dist/${entry}${extension}`);
+  }
+  rmSync('dist/types', { recursive: true });
 }
 
 process.chdir(fileURLToPath(new URL('.', import.meta.url)));
 rmSync('dist', { recursive: true, force: true });
 
 const entryPoints = Object.fromEntries(ENTRIES.map((entry) => [entry, `src/${entry}.ts`]));
-await bundle(entryPoints, 'esm');
+await bundle({ ...entryPoints, cli: 'src/cli/main.ts' }, 'esm');
 await bundle(entryPoints, 'cjs');
 writeDeclarations();
 writeFileSync('dist/roots.pem', PEMRoots());

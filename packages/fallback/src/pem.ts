@@ -5,7 +5,7 @@ import { FallbackError } from './error.js';
 const BEGIN = /^-----BEGIN (?:X509 )?CERTIFICATE-----$/;
 const END = /^-----END (?:X509 )?CERTIFICATE-----$/;
 
-export interface Block {
+interface Block {
   /** In one layout, so that two copies of a certificate are equal strings. */
   readonly pem: string;
   readonly line: number;
@@ -16,7 +16,7 @@ function layOut(base64: string): string {
 }
 
 /** The certificate blocks of a text, sound or not. One that has no end is returned empty. */
-export function findBlocks(text: string): Block[] {
+function findBlocks(text: string): Block[] {
   const blocks: { line: number; base64: string }[] = [];
   let body: string[] | undefined;
   // `cat` joins a file that has no last newline to the next one.
@@ -51,12 +51,16 @@ export function isCertificate(pem: string): boolean {
 }
 
 /** The certificates of a text that must have some, and no damaged one. Those in `sound` need no check. */
-export function requireCertificates(text: string, name: string, sound: ReadonlySet<string>): string[] {
+export function requireCertificates(text: string, name: string, sound?: ReadonlySet<string>): string[] {
+  if (text.includes('-----BEGIN TRUSTED CERTIFICATE-----')) {
+    const message = `${name} has a TRUSTED CERTIFICATE, a form that can also mean "rejected". Give plain certificates.`;
+    throw new FallbackError('ERR_INVALID_PEM', message);
+  }
   const blocks = findBlocks(text);
   if (blocks.length === 0) {
     throw new FallbackError('ERR_INVALID_PEM', `${name} has no certificate: expected "-----BEGIN CERTIFICATE-----".`);
   }
-  const damaged = blocks.find(({ pem }) => !sound.has(pem) && !isCertificate(pem));
+  const damaged = blocks.find(({ pem }) => !sound?.has(pem) && !isCertificate(pem));
   if (damaged !== undefined) {
     throw new FallbackError(
       'ERR_INVALID_PEM',

@@ -5,8 +5,13 @@ import { openSSLRoots, openSSLStoreHasRoots, usesOpenSSLStore } from './openssl-
 import { buildConfiguration, certificatesIn, environment, hasFlag, readIfPossible } from './settings.js';
 import { state } from './state.js';
 
-export function compiledInRoots(): string[] {
+function compiledInRoots(): string[] {
   return tls.rootCertificates.flatMap(findPEMs);
+}
+
+/** The roots that the runtime has before anybody adds to them. */
+export function runtimeRoots(): string[] {
+  return usesOpenSSLStore() ? openSSLRoots() : compiledInRoots();
 }
 
 /** Undefined before Node 22.15, which has no way to ask. */
