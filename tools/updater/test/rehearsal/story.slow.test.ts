@@ -1,0 +1,16 @@
+import { describe, expect, test } from '@jest/globals';
+import { hasShared, sharedPath } from '@x/test-pki';
+import { rehearse } from './rehearse.js';
+
+(hasShared('certdata', 'rehearsals of real changes') ? describe : describe.skip)('rehearsals of real changes', () => {
+  test.each([
+    ['2.60', '2.62', /Severity: moderate\n.*E-Tugra.*constrained "TrustCor/],
+    ['2.70', '2.72', /Severity: moderate\n.*constrained .*"Entrust/],
+    ['2.82', '2.84', /Severity: low\n.*Mozilla added "/],
+    ['2.84', '2.86', /A maintainer confirms it.*Severity: moderate\n[^\n]*constrained "Izenpe.com"/s],
+  ])('%s to %s', async (older, newer, audit) => {
+    const story = await rehearse(...[older, newer].map((each) => sharedPath('certdata', each, 'certdata.txt')));
+    expect(story).toMatch(audit);
+    expect(story).toMatch(/The rehearsal passed.$/);
+  });
+});
