@@ -1,0 +1,128 @@
+import { invalidArgument, VerifyError } from '../errors.js';
+import { tagName } from './tags.js';
+
+/**
+ * One element of DER (X.690 §10), and a cursor over the elements inside it. It keeps offsets and
+ * copies nothing. It descends only when asked to, so no input can make it recurse.
+ *
+ * @example
+ * const certificate = DerReader.of(der, Tag.sequence);
+ * const tbs = certificate.read(Tag.sequence).encoded();
+ */
+export class DerReader {
+  readonly tag: number;
+  readonly #bytes: Buffer;
+  readonly #header: number;
+  readonly #start: number;
+  readonly #end: number;
+  #cursor: number;
+
+  private constructor(bytes: Buffer, tag: number, header: number, start: number, end: number) {
+    this.tag = tag;
+    this.#bytes = bytes;
+    this.#header = header;
+    this.#start = start;
+    this.#end = end;
+    this.#cursor = start;
+  }
+
+  /** A cursor over the elements that stand one after another in `bytes`. */
+  static over(bytes: Uint8Array): DerReader {
+    if (!ArrayBuffer.isView(bytes)) throw invalidArgument('DER', 'a Uint8Array', bytes);
+    const buffer = Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+    return new DerReader(buffer, 0, 0, 0, buffer.length);
+  }
+
+  /** The one element that fills `bytes`. */
+  static of(bytes: Uint8Array, tag?: number): DerReader {
+    return DerReader.over(bytes).only(tag);
+  }
+
+  /** The length of the content. */
+  get length(): number {
+    return this.#end - this.#start;
+  }
+
+  /** The tag of the next element, if there is one. */
+  peek(): number | undefined {
+    return this.#cursor < this.#end ? this.#bytes[this.#cursor] : undefined;
+  }
+
+  /** The next element, which must have `tag` if that is given. */
+  read(tag?: number): DerReader {
+    const header = this.#cursor;
+    const found = this.peek();
+    if (found === undefined || (tag !== undefined && found !== tag)) {
+      const wanted = tag === undefined ? 'an element' : tagName(tag);
+      throw malformed(`expected ${wanted}, got ${found === undefined ? 'nothing' : tagName(found)}`, header);
+    }
+    if ((found & 0x1f) === 0x1f) throw malformed('a tag number above 30', header);
+
+    let start = header + 2;
+    let length = this.#bytes[header + 1] ?? 0;
+    if (length >= 0x80) {
+      const octets = length & 0x7f;
+      if (octets === 0) throw malformed('an indefinite length, which is BER and not DER', header);
+      if (octets > 4 || start + octets > this.#end) throw malformed('a length past the end of the data', header);
+      length = this.#bytes.readUIntBE(start, octets);
+      if (length < 0x80 || this.#bytes[start] === 0) throw malformed('a length not in its shortest form', header);
+      start += octets;
+    }
+    if (start + length > this.#end) throw malformed('an element that is cut off', header);
+
+    this.#cursor = start + length;
+    return new DerReader(this.#bytes, found, header, start, start + length);
+  }
+
+  /** The next element if it has `tag`. */
+  optional(tag: number): DerReader | undefined {
+    return this.peek() === tag ? this.read() : undefined;
+  }
+
+  /** The next element, which must be the last. */
+  only(tag?: number): DerReader {
+    const element = this.read(tag);
+    this.finish();
+    return element;
+  }
+
+  /** Every element that is left, as in a SEQUENCE OF. */
+  all(tag?: number): DerReader[] {
+    const elements: DerReader[] = [];
+    while (this.#cursor < this.#end) elements.push(this.read(tag));
+    return elements;
+  }
+
+  /** Fails if anything is left unread. */
+  finish(): void {
+    if (this.#cursor < this.#end) throw malformed('unexpected data', this.#cursor);
+  }
+
+  /** One byte of the content, or 0 outside it. */
+  byte(index: number): number {
+    return index >= 0 && index < this.length ? (this.#bytes[this.#start + index] ?? 0) : 0;
+  }
+
+  /** A view of the content. */
+  content(): Buffer {
+    return this.#bytes.subarray(this.#start, this.#end);
+  }
+
+  /** A view of the whole element, with its tag and length. */
+  encoded(): Buffer {
+    return this.#bytes.subarray(this.#header, this.#end);
+  }
+
+  text(encoding: 'latin1' | 'hex'): string {
+    return this.#bytes.toString(encoding, this.#start, this.#end);
+  }
+
+  /** An error that points at this element. */
+  malformed(problem: string): VerifyError {
+    return malformed(problem, this.#header);
+  }
+}
+
+function malformed(problem: string, offset: number): VerifyError {
+  return new VerifyError('ERR_MALFORMED_DER', `malformed DER at byte ${offset}: ${problem}`);
+}

@@ -1,0 +1,63 @@
+// Finds the blocks in PEM text (RFC 7468), however it was saved. What lies between blocks is ignored,
+// but a block that is damaged is an error, so that a bundle never loses a certificate in silence.
+import { VerifyError } from '../errors.js';
+
+export interface Armor {
+  readonly label: string;
+  /** What stands between the BEGIN and the END. */
+  readonly body: string;
+  /** "Block 2 (CERTIFICATE, line 31)". Counting lines is slow, so it waits for an error. */
+  readonly place: () => string;
+}
+
+/** A BEGIN or END after any dash, or after what an editor has made of one. Group 4 is set if it ends well. */
+const MARKER = /(-{5} ?|[-\x80-\uffff])(BEGIN|END)[ \xc2\xa0]{1,2}([A-Z0-9][A-Z0-9 .#\xc2\xa0]{0,63})(-{5})?/g;
+
+export function findArmor(saved: string): Armor[] {
+  const text = unescapeNewlines(saved);
+  const lineOf = (offset: number): number => text.slice(0, offset).split(/\r*\n|\r/).length;
+  const blocks: Armor[] = [];
+  let open: { label: string; start: number; place: () => string } | undefined;
+
+  for (const { 0: marker, 1: dashes = '', 2: kind, 3: words = '', 4: closed, index } of text.matchAll(MARKER)) {
+    if (open === undefined && isCommentedOut(text, index)) continue;
+    const label = words.replace(/[ \xc2\xa0]+/g, ' ').trim();
+    const number = blocks.length + 1;
+    const place = open?.place ?? ((): string => `Block ${number} (${label}, line ${lineOf(index)})`);
+
+    if (dashes.length < 5 || !closed) throw damaged(place, `its ${kind} line needs five hyphens on each side`);
+    if (open === undefined) {
+      if (kind === 'END') throw damaged(place, 'this END line has no BEGIN line before it');
+      open = { label, start: index + marker.length, place };
+    } else {
+      if (kind !== 'END' || label !== open.label) throw damaged(place, `it has no "END ${open.label}" line`);
+      blocks.push({ label, body: text.slice(open.start, index), place });
+      open = undefined;
+    }
+  }
+  if (open !== undefined) throw damaged(open.place, 'it has no END line; the file may be cut off');
+  return blocks;
+}
+
+/** Environment variables and JSON often deliver `\n` as two characters. */
+function unescapeNewlines(text: string): string {
+  return /-\\+[rn]/.test(text)
+    ? text.replace(/\\{1,4}([rn/])/g, (_, what) => ({ r: '\r', n: '\n' })[what as 'r'] ?? '/')
+    : text;
+}
+
+/** Whether a `#` has switched the marker off, as it would for OpenSSL. */
+function isCommentedOut(text: string, marker: number): boolean {
+  return /(?:^|[\r\n])[^!-~]*#[^\r\n]*$/.test(text.slice(Math.max(0, marker - 120), marker));
+}
+
+/** The bytes of a base64 text, or undefined if it is something else. White space and invisible bytes do not count. */
+export function decodeBase64(text: string): Buffer | undefined {
+  if (!/[^A-Za-z0-9+/=\r\n ]/.test(text)) return Buffer.from(text, 'base64');
+  const visible = text.replace(/[^!-~]+/g, '');
+  return /[^A-Za-z0-9+/=]/.test(visible) ? undefined : Buffer.from(visible, 'base64');
+}
+
+export function damaged(place: () => string, problem: string): VerifyError {
+  return new VerifyError('ERR_MALFORMED_PEM', `${place()}: ${problem}.`);
+}
