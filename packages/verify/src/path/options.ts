@@ -1,0 +1,128 @@
+import { invalidArgument } from '../errors.js';
+import { type Crl, parseCrls } from '../x509/crl.js';
+import type { Input } from '../x509/parse.js';
+import { TrustStore } from './trust-store.js';
+
+const PURPOSES = ['serverAuth', 'clientAuth', 'emailProtection', 'codeSigning', 'any'] as const;
+const PROFILES = ['web', 'rfc5280'] as const;
+
+export type Purpose = (typeof PURPOSES)[number];
+export const ANY_POLICY = '2.5.29.32.0';
+
+/** The inputs of RFC 5280 §6.1.1. */
+export interface PolicyOptions {
+  /** The OIDs of the acceptable policies. Default: any. It decides the verdict only with `requireExplicit`. */
+  readonly initial?: readonly string[];
+  readonly requireExplicit?: boolean;
+  readonly inhibitMapping?: boolean;
+  readonly inhibitAny?: boolean;
+}
+
+export const NO_POLICY: Required<PolicyOptions> = {
+  initial: [ANY_POLICY],
+  requireExplicit: false,
+  inhibitMapping: false,
+  inhibitAny: false,
+};
+
+export interface VerifyOptions {
+  /** The DNS name or IP address that the leaf must have. To skip the check, say so with null. */
+  readonly host: string | null;
+  /** An email address that the leaf must have. */
+  readonly email?: string;
+  /** In any order, and never trusted. */
+  readonly intermediates?: Input | readonly Input[];
+  /** Default: Mozilla's. */
+  readonly roots?: TrustStore;
+  /** Default: now. */
+  readonly time?: Date;
+  /** Default: serverAuth. */
+  readonly purpose?: Purpose;
+  /** Whose rules `strict` applies. Default: web. */
+  readonly profile?: (typeof PROFILES)[number];
+  /** Also refuse what the profile forbids a CA to issue (RFC 5280 §4, the Baseline Requirements). */
+  readonly strict?: boolean;
+  /** Also accept SHA-1, DSA, and RSA from 1024 bits. */
+  readonly legacyAlgorithms?: boolean;
+  /** Not counting self-issued ones. Default: 16. */
+  readonly maxIntermediates?: number;
+  /** PEM or DER. If given, every certificate below the anchor must be covered by a current CRL. */
+  readonly crls?: readonly (string | Uint8Array)[];
+  readonly policy?: PolicyOptions;
+  /** The OIDs of critical extensions that the caller checks itself. */
+  readonly handledExtensions?: readonly string[];
+}
+
+export interface VerifyPathOptions extends Omit<VerifyOptions, 'intermediates' | 'time'> {
+  /** Default: now. With null, validity periods are not checked. */
+  readonly time?: Date | null;
+}
+
+/** The options, checked, and with their defaults. */
+export interface Settings extends Required<Omit<VerifyPathOptions, 'email' | 'time' | 'crls' | 'policy'>> {
+  readonly email: string | undefined;
+  /** Milliseconds since 1970, in whole seconds. */
+  readonly time: number | null;
+  readonly crls: readonly Crl[] | undefined;
+  readonly policy: Required<PolicyOptions>;
+}
+
+export function settingsOf(options: VerifyPathOptions): Settings {
+  const { host, email, roots = TrustStore.mozilla(), time, maxIntermediates = 16, crls, policy = {} } = options ?? {};
+  if (typeof host !== 'string' && host !== null) {
+    throw invalidArgument('host', 'a DNS name or an IP address, or null to skip the check', host);
+  }
+  if (email !== undefined && typeof email !== 'string') throw invalidArgument('email', 'a string', email);
+  if (!(roots instanceof TrustStore)) throw invalidArgument('roots', 'a TrustStore', roots);
+  if (!Number.isInteger(maxIntermediates) || maxIntermediates < 0) {
+    throw invalidArgument('maxIntermediates', 'a whole number', maxIntermediates);
+  }
+  if (crls !== undefined && !Array.isArray(crls)) throw invalidArgument('crls', 'an array', crls);
+  if (crls !== undefined && time === null) throw invalidArgument('time', 'a Date to judge the CRLs by', time);
+  if (typeof policy !== 'object' || policy === null) throw invalidArgument('policy', 'an object', policy);
+  return {
+    host,
+    email,
+    roots,
+    maxIntermediates,
+    time: time === null ? null : wholeSeconds(time),
+    purpose: oneOf('purpose', options.purpose, PURPOSES),
+    profile: oneOf('profile', options.profile, PROFILES),
+    strict: flag('strict', options.strict),
+    legacyAlgorithms: flag('legacyAlgorithms', options.legacyAlgorithms),
+    handledExtensions: oids('handledExtensions', options.handledExtensions ?? []),
+    crls: crls?.flatMap(parseCrls),
+    policy: {
+      initial: oids('policy.initial', policy.initial ?? NO_POLICY.initial),
+      requireExplicit: flag('policy.requireExplicit', policy.requireExplicit),
+      inhibitMapping: flag('policy.inhibitMapping', policy.inhibitMapping),
+      inhibitAny: flag('policy.inhibitAny', policy.inhibitAny),
+    },
+  };
+}
+
+/** RFC 5280 §4.1.2.5: a validity period takes in the whole of its last second. */
+function wholeSeconds(time: Date = new Date()): number {
+  const milliseconds = typeof time.getTime === 'function' ? time.getTime() : Number.NaN;
+  if (!Number.isFinite(milliseconds)) throw invalidArgument('time', 'a valid Date', time);
+  return Math.floor(milliseconds / 1000) * 1000;
+}
+
+/** The first choice is the default. */
+function oneOf<T extends string>(name: string, value: T | undefined, choices: readonly [T, ...T[]]): T {
+  if (value === undefined || choices.includes(value)) return value ?? choices[0];
+  throw invalidArgument(name, `one of ${choices.join(', ')}`, value);
+}
+
+function flag(name: string, value = false): boolean {
+  if (typeof value !== 'boolean') throw invalidArgument(name, 'true or false', value);
+  return value;
+}
+
+function oids(name: string, values: readonly string[]): readonly string[] {
+  if (!Array.isArray(values)) throw invalidArgument(name, 'an array of OIDs', values);
+  for (const value of values) {
+    if (typeof value !== 'string' || !/^\d+(?:\.\d+)+$/.test(value)) throw invalidArgument(name, 'a dotted OID', value);
+  }
+  return values;
+}

@@ -1,0 +1,36 @@
+import { extensionName, OID } from '../../x509/extension-list.js';
+import type { Context, Path } from '../context.js';
+import { failure } from '../failure.js';
+import type { Settings } from '../options.js';
+
+/** The extensions that some rule enforces. */
+const ENFORCED: ReadonlySet<string> = new Set([
+  OID.basicConstraints,
+  OID.keyUsage,
+  OID.extendedKeyUsage,
+  OID.subjectAltName,
+  OID.nameConstraints,
+  OID.certificatePolicies,
+  OID.policyMappings,
+  OID.policyConstraints,
+  OID.inhibitAnyPolicy,
+]);
+
+function isHandled(oid: string, { crls, handledExtensions }: Settings): boolean {
+  return (
+    ENFORCED.has(oid) || handledExtensions.includes(oid) || (oid === OID.cRLDistributionPoints && crls !== undefined)
+  );
+}
+
+/** RFC 5280 §6.1.4 (o) and §6.1.5 (f), and for the anchor too. */
+export function checkCriticalExtensions({ chain }: Path, { settings, budget }: Context): void {
+  for (const certificate of chain) {
+    budget.spend('comparisons', certificate.extensions.size);
+    for (const { oid, critical } of certificate.extensions.values()) {
+      if (!critical || isHandled(oid, settings)) continue;
+      const problem = `has the critical extension ${extensionName(oid) ?? oid}, which nothing here enforces`;
+      const cure = `If you check it yourself, list ${oid} in handledExtensions.`;
+      throw failure('ERR_UNHANDLED_CRITICAL_EXTENSION', certificate, `${problem}. ${cure}`);
+    }
+  }
+}

@@ -1,0 +1,43 @@
+// Who may sign a CRL: RFC 5280 §6.3.3 (f) and (g).
+import type { Crl } from '../../x509/crl.js';
+import type { Fields } from '../../x509/fields.js';
+import type { PublicKey } from '../../x509/public-key.js';
+import type { Anchor } from '../anchors.js';
+import { isVerdict } from '../budget.js';
+import type { Context, Link, Path } from '../context.js';
+
+/** Throws if the signer has no valid path to the anchor. */
+export type FindSignerPath = (signer: Fields, anchor: Anchor, context: Context) => Path;
+
+/** A CRL signer's status may rest on another signer, but not for ever. */
+const MAX_NESTED_SIGNERS = 4;
+
+/** The key that signed a CRL about `certificate`, if it had the right to. */
+export function findCrlKey(
+  crl: Crl,
+  certificate: Fields,
+  path: Path,
+  context: Context,
+  findSignerPath: FindSignerPath,
+): PublicKey | undefined {
+  const signed = ({ certificate: { subject, known }, key }: Link): boolean =>
+    subject.key === crl.issuer.key && known.keyUsage?.includes('cRLSign') !== false && context.isSignedBy(crl, key);
+
+  // The CAs above the certificate have been validated, revocation included. It vouches for itself only
+  // where its issuer has said so, by naming it as the CRL issuer.
+  const isDelegated = crl.issuer.key !== certificate.issuer.key;
+  const inPath = path.links.slice(path.chain.indexOf(certificate) + (isDelegated ? 0 : 1)).find(signed);
+  if (inPath !== undefined || context.pendingSigners.length >= MAX_NESTED_SIGNERS) return inPath?.key;
+
+  for (const signer of context.pool.withSubject(crl.issuer)) {
+    context.budget.spend('steps');
+    if (context.pendingSigners.includes(signer) || !signed({ certificate: signer, key: signer.publicKey })) continue;
+    try {
+      findSignerPath(signer, path.anchor, context);
+      return signer.publicKey;
+    } catch (error) {
+      if (!isVerdict(error)) throw error;
+    }
+  }
+  return undefined;
+}

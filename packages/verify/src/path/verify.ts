@@ -1,0 +1,68 @@
+import { invalidArgument } from '../errors.js';
+import { CHAIN } from '../pem/formats.js';
+import { type Certificate, certificateOf } from '../x509/certificate.js';
+import { type Found, findCertificates, type Input, parsed } from '../x509/parse.js';
+import { Budget } from './budget.js';
+import { type Context, issuances, type ValidPath } from './context.js';
+import { followPath } from './given-path.js';
+import { type Settings, settingsOf, type VerifyOptions, type VerifyPathOptions } from './options.js';
+import { poolOf } from './pool.js';
+import { checkIdentity } from './rules/identity.js';
+import { findPath } from './search.js';
+import { signatureCheck } from './signatures.js';
+import { contentsOf } from './trust-store.js';
+
+export interface Verified {
+  /** From the leaf to the anchor. */
+  readonly chain: readonly Certificate[];
+  /** The acceptable policies that the whole path asserts, as the anchor's side names them. */
+  readonly policies: readonly string[];
+}
+
+/**
+ * Finds a valid path from `leaf` to a trusted root, or throws a VerifyError.
+ * Certificates after the first in `leaf` join the intermediates.
+ *
+ * @example
+ * const { chain } = verify(readFileSync('fullchain.pem'), { host: 'example.com' });
+ */
+export function verify(leaf: Input, options: VerifyOptions): Verified {
+  const settings = settingsOf(options);
+  if (settings.time === null) throw invalidArgument('time', 'a valid Date', null);
+  const [first, ...rest] = findCertificates(leaf, CHAIN);
+  const context = contextOf(settings, [...rest, ...findAll(options.intermediates ?? [])]);
+  return conclude(findPath(parsed(first), contentsOf(settings.roots).anchors, context), settings);
+}
+
+/**
+ * As `verify`, but for one given path: the leaf, then each issuer in turn. Every certificate must be used,
+ * in that order. The root may be left out.
+ *
+ * @example
+ * verifyPath([leaf, intermediate], { host: null, purpose: 'any', time: null });
+ */
+export function verifyPath(certificates: Input | readonly Input[], options: VerifyPathOptions): Verified {
+  const settings = settingsOf(options);
+  const found = findAll(certificates);
+  const path = followPath(found.map(parsed), contentsOf(settings.roots).anchors, contextOf(settings, []));
+  return conclude(path, settings);
+}
+
+function findAll(inputs: Input | readonly Input[]): Found[] {
+  return [inputs].flat().flatMap((input) => findCertificates(input, CHAIN));
+}
+
+function contextOf(settings: Settings, intermediates: readonly Found[]): Context {
+  const { known } = contentsOf(settings.roots);
+  const budget = new Budget();
+  const pool = poolOf(intermediates, known);
+  return { settings, budget, pool, isSignedBy: signatureCheck(budget, known), pendingSigners: [] };
+}
+
+/** The name comes last, so that a mismatch always means a chain that is good for some other name. */
+function conclude(path: ValidPath, settings: Settings): Verified {
+  const { known } = contentsOf(settings.roots);
+  for (const { certificate, issuer } of issuances(path).slice(1)) known.remember(certificate, issuer.key);
+  checkIdentity(path.leaf, settings);
+  return { chain: path.chain.map((certificate) => certificateOf(certificate)), policies: path.policies };
+}
