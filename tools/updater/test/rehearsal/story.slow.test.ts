@@ -6,7 +6,7 @@ import { rehearse } from './rehearse.js';
   test.each([
     ['2.60', '2.62', /Severity: moderate\n.*E-Tugra.*constrained "TrustCor/],
     ['2.70', '2.72', /Severity: moderate\n.*constrained .*"Entrust/],
-    ['2.82', '2.84', /Severity: low\n.*Mozilla added "/],
+    ['2.82', '2.84', /Mozilla added ".*1 low severity vulnerability/s],
     ['2.84', '2.86', /A maintainer confirms it.*Severity: moderate\n[^\n]*constrained "Izenpe.com"/s],
   ])('%s to %s', async (older, newer, audit) => {
     const story = await rehearse(...[older, newer].map((each) => sharedPath('certdata', each, 'certdata.txt')));

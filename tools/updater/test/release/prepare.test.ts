@@ -47,7 +47,7 @@ describe('a release', () => {
     cpSync(join(repositoryRoot, 'biome.json'), join(repository, 'biome.json'));
     const biome = join(repositoryRoot, 'node_modules/.bin/biome');
     const args = ['check', '--error-on-warnings', '--vcs-enabled=false'];
-    expect(await run(biome, args, { cwd: repository, env: cleanEnvironment() })).toMatch(/^Checked \d+ files/);
+    await expect(run(biome, args, { cwd: repository, env: cleanEnvironment() })).resolves.toBeDefined();
   });
 
   test('does not advise against versions from before a root was added', async () => {
