@@ -34,7 +34,14 @@ export type ErrorCode =
   | 'ERR_HOST_MISMATCH'
   | 'ERR_EMAIL_MISMATCH'
   // Connections
-  | 'ERR_MUST_STAPLE';
+  | 'ERR_MUST_STAPLE'
+  | 'ERR_NO_PEER_CERTIFICATE'
+  | 'ERR_PEER_REJECTED'
+  | 'ERR_PEER_CHANGED'
+  | 'ERR_HANDSHAKE_TIMEOUT'
+  | 'ERR_CONNECTION_CLOSED'
+  | 'ERR_PROXY'
+  | 'ERR_UNSUPPORTED_RUNTIME';
 
 /**
  * Every failure of this package. Branch on `code`; the message is for people.

@@ -67,7 +67,7 @@ function findBlocks(input: string | Uint8Array): (Block | Armor)[] {
 }
 
 /** PEM is ASCII, so dropping NULs reads UTF-16 and UTF-32 too, and even files joined from several encodings. */
-function asText(input: string | Uint8Array): string {
+export function asText(input: string | Uint8Array): string {
   const text = typeof input === 'string' ? input : Buffer.from(input).toString('latin1');
   return text.includes('\0') ? text.replaceAll('\0', '') : text;
 }

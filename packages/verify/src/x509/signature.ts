@@ -28,7 +28,7 @@ export interface Signed {
 const PKCS1 = '1.2.840.113549.1.1';
 const NIST = '2.16.840.1.101.3.4';
 
-const HASHES: Readonly<Record<string, Hash>> = {
+export const HASHES: Readonly<Record<string, Hash>> = {
   '1.3.14.3.2.26': 'sha1',
   [`${NIST}.2.4`]: 'sha224',
   [`${NIST}.2.1`]: 'sha256',
