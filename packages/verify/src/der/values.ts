@@ -5,8 +5,22 @@ import { Tag } from './tags.js';
 
 const MAX_OID_BYTES = 128;
 
+/** The same few dozen identifiers make up nearly all that are ever read. */
+const familiarOids = new Map<string, string>();
+const MAX_FAMILIAR_OIDS = 500;
+
 /** X.690 §8.19, in dotted form. */
 export function readOid(element: DerReader): string {
+  const bytes = element.text('latin1');
+  const familiar = familiarOids.get(bytes);
+  if (familiar !== undefined) return familiar;
+  const dotted = decodeOid(element);
+  if (familiarOids.size >= MAX_FAMILIAR_OIDS) familiarOids.clear();
+  if (bytes.length <= 12) familiarOids.set(bytes, dotted);
+  return dotted;
+}
+
+function decodeOid(element: DerReader): string {
   const { length } = element;
   if (length === 0 || length > MAX_OID_BYTES || element.byte(length - 1) >= 0x80) {
     throw element.malformed('an object identifier that is empty, unfinished or too long');
@@ -61,7 +75,7 @@ export function readUnsigned(element: DerReader): bigint {
 }
 
 export function readCount(element: DerReader): number {
-  return Number(readUnsigned(element));
+  return element.length === 1 && element.byte(0) < 0x80 ? element.byte(0) : Number(readUnsigned(element));
 }
 
 /** The content of a BIT STRING, if it is whole bytes, as every key and signature is. */

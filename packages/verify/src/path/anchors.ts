@@ -1,5 +1,6 @@
 import type { Fields } from '../x509/fields.js';
 import type { Name } from '../x509/name.js';
+import { groupBy } from './group.js';
 import type { Constraint } from './root.js';
 
 export interface Anchor {
@@ -15,16 +16,6 @@ export interface Anchors {
 
 export function findAnchor(anchors: Anchors, certificate: Fields): Anchor | undefined {
   return anchors.withSubject(certificate.subject).find((anchor) => anchor.certificate.der.equals(certificate.der));
-}
-
-/** Groups items by a key. `Map.groupBy` is not in Node 20. */
-export function groupBy<T>(items: Iterable<T>, keyOf: (item: T) => string): Map<string, T[]> {
-  const groups = new Map<string, T[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    if (groups.get(key)?.push(item) === undefined) groups.set(key, [item]);
-  }
-  return groups;
 }
 
 /**

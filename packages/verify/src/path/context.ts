@@ -21,6 +21,8 @@ export interface Link {
   readonly certificate: Fields;
   /** Its key, with any parameters that it inherits. */
   readonly key: PublicKey;
+  /** Undefined for the anchor. */
+  readonly issuer: Link | undefined;
 }
 
 export interface Path {
@@ -32,25 +34,18 @@ export interface Path {
   readonly links: readonly Link[];
 }
 
-export interface ValidPath extends Path {
+export interface ValidPath {
+  readonly path: Path;
   readonly policies: readonly string[];
 }
 
 /** `below` runs from the leaf up to, but without, the anchor. */
 export function pathOf(below: readonly Fields[], anchor: Anchor): Path {
-  let key = anchor.certificate.publicKey;
-  const links = [{ certificate: anchor.certificate, key }];
+  let link: Link = { certificate: anchor.certificate, key: anchor.certificate.publicKey, issuer: undefined };
+  const links = [link];
   for (const certificate of below.toReversed()) {
-    key = certificate.publicKey.under(key);
-    links.unshift({ certificate, key });
+    link = { certificate, key: certificate.publicKey.under(link.key), issuer: link };
+    links.push(link);
   }
-  return { leaf: below[0] ?? anchor.certificate, anchor, chain: [...below, anchor.certificate], links };
-}
-
-/** Each certificate below the anchor with its issuer, from the leaf up. */
-export function issuances({ links }: Path): { certificate: Fields; issuer: Link }[] {
-  return links.flatMap(({ certificate }, index) => {
-    const issuer = links[index + 1];
-    return issuer === undefined ? [] : [{ certificate, issuer }];
-  });
+  return { leaf: link.certificate, anchor, chain: [...below, anchor.certificate], links: links.reverse() };
 }

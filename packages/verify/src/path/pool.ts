@@ -2,7 +2,7 @@ import { VerifyError } from '../errors.js';
 import type { Fields } from '../x509/fields.js';
 import type { Name } from '../x509/name.js';
 import type { Found } from '../x509/parse.js';
-import { groupBy } from './anchors.js';
+import { groupBy } from './group.js';
 import type { KnownIntermediates } from './known-intermediates.js';
 
 /** The untrusted certificates of one call. */

@@ -25,5 +25,5 @@ export function validatePath(path: Path, context: Context, findSignerPath: FindS
   const policies = checkPolicies(path, context);
   checkProfile(path, context);
   checkRevocation(path, context, findSignerPath);
-  return { ...path, policies };
+  return { path, policies };
 }

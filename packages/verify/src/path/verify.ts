@@ -3,7 +3,7 @@ import { CHAIN } from '../pem/formats.js';
 import { type Certificate, certificateOf } from '../x509/certificate.js';
 import { type Found, findCertificates, type Input, parsed } from '../x509/parse.js';
 import { Budget } from './budget.js';
-import { type Context, issuances, type ValidPath } from './context.js';
+import type { Context, ValidPath } from './context.js';
 import { followPath } from './given-path.js';
 import { type Settings, settingsOf, type VerifyOptions, type VerifyPathOptions } from './options.js';
 import { poolOf } from './pool.js';
@@ -49,7 +49,11 @@ export function verifyPath(certificates: Input | readonly Input[], options: Veri
 }
 
 function findAll(inputs: Input | readonly Input[]): Found[] {
-  return [inputs].flat().flatMap((input) => findCertificates(input, CHAIN));
+  const all: Found[] = [];
+  for (const input of Array.isArray(inputs) ? inputs : [inputs]) {
+    for (const found of findCertificates(input, CHAIN)) all.push(found);
+  }
+  return all;
 }
 
 function contextOf(settings: Settings, intermediates: readonly Found[]): Context {
@@ -60,9 +64,9 @@ function contextOf(settings: Settings, intermediates: readonly Found[]): Context
 }
 
 /** The name comes last, so that a mismatch always means a chain that is good for some other name. */
-function conclude(path: ValidPath, settings: Settings): Verified {
+function conclude({ path, policies }: ValidPath, settings: Settings): Verified {
   const { known } = contentsOf(settings.roots);
-  for (const { certificate, issuer } of issuances(path).slice(1)) known.remember(certificate, issuer.key);
+  for (const { certificate, issuer } of path.links.slice(1)) if (issuer) known.remember(certificate, issuer.key);
   checkIdentity(path.leaf, settings);
-  return { chain: path.chain.map((certificate) => certificateOf(certificate)), policies: path.policies };
+  return { chain: path.chain.map((certificate) => certificateOf(certificate)), policies };
 }

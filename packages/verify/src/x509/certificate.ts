@@ -95,11 +95,11 @@ export class Certificate {
   }
 
   get subjectDER(): Uint8Array {
-    return copy(this.#fields.subjectDER);
+    return copy(this.#fields.subject.der);
   }
 
   get issuerDER(): Uint8Array {
-    return copy(this.#fields.issuerDER);
+    return copy(this.#fields.issuer.der);
   }
 
   /** A short name for people: the common name, if there is one. */

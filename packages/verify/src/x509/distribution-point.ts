@@ -1,10 +1,11 @@
 // What a certificate and a CRL each say of the CRL's scope: RFC 5280 §4.2.1.13 and §5.2.5.
-import type { DerReader } from '../der/reader.js';
-import { constructed, primitive } from '../der/tags.js';
+import { DerReader } from '../der/reader.js';
+import { constructed, primitive, Tag } from '../der/tags.js';
 import { readNamedBits } from '../der/values.js';
+import { encodeElement } from '../der/writer.js';
 import { readFlag } from './extension-list.js';
 import { directoryName, type GeneralName, readGeneralNames } from './general-name.js';
-import { type Name, nameOf, readRdn } from './name.js';
+import { type Name, readName } from './name.js';
 
 /** The bits of ReasonFlags. Bit 0 is unused. */
 export const ALL_REASONS: readonly number[] = [1, 2, 3, 4, 5, 6, 7, 8];
@@ -56,7 +57,9 @@ export function readIssuingDistributionPoint(
 /** Either full names, or one more part for the name of the CRL's issuer. */
 function readPointName(choice: DerReader, crlIssuer: Name, warnings: string[]): GeneralName[] {
   if (choice.peek() === constructed(0)) return readGeneralNames(choice.only(), warnings);
-  return [directoryName(nameOf([...crlIssuer.rdns, readRdn(choice.only(constructed(1)), warnings)]))];
+  const part = encodeElement(Tag.set, choice.only(constructed(1)).content());
+  const name = encodeElement(Tag.sequence, DerReader.of(crlIssuer.der).content(), part);
+  return [directoryName(readName(DerReader.of(name), warnings))];
 }
 
 function readReasons(flags: DerReader | undefined): readonly number[] {

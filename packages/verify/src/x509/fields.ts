@@ -16,9 +16,7 @@ export interface Fields extends Signed {
   /** Hex, in two's complement and its shortest form. */
   readonly serial: string;
   readonly issuer: Name;
-  readonly issuerDER: Buffer;
   readonly subject: Name;
-  readonly subjectDER: Buffer;
   /** Milliseconds since 1970. */
   readonly notBefore: number;
   readonly notAfter: number;
@@ -56,9 +54,7 @@ export function readFields(der: Buffer): Fields {
     version,
     serial,
     issuer,
-    issuerDER: issuerField.encoded(),
     subject: readName(subjectField, warnings),
-    subjectDER: subjectField.encoded(),
     notBefore: readValidityTime(validity.read(), warnings),
     notAfter: readValidityTime(validity.only(), warnings),
     publicKey,
@@ -87,7 +83,7 @@ function readOwnSerial(element: DerReader, warnings: string[]): string {
   if (serial.length < 2 * element.length) warnings.push('the serial number is padded');
   if (serial === '00') warnings.push('the serial number is zero');
   if (element.byte(0) >= 0x80) warnings.push('the serial number is negative');
-  if (serial.replace(/^00/, '').length > 40) warnings.push('the serial number is longer than 20 bytes');
+  if (serial.length > (serial.startsWith('00') ? 42 : 40)) warnings.push('the serial number is longer than 20 bytes');
   return serial;
 }
 

@@ -17,7 +17,9 @@ export type GeneralName =
     };
 
 export function readGeneralNames(element: DerReader, warnings: string[]): GeneralName[] {
-  return element.all().map((name) => readGeneralName(name, warnings));
+  const names: GeneralName[] = [];
+  while (element.peek() !== undefined) names.push(readGeneralName(element.read(), warnings));
+  return names;
 }
 
 export function readGeneralName(element: DerReader, warnings: string[]): GeneralName {

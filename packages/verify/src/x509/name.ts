@@ -1,20 +1,20 @@
 // Distinguished names: RFC 5280 §4.1.2.4.
-import type { DerReader } from '../der/reader.js';
+import { DerReader } from '../der/reader.js';
 import { Tag } from '../der/tags.js';
 import { readOid } from '../der/values.js';
 import { printable } from './printable.js';
 
-export interface Attribute {
-  readonly oid: string;
-  /** Undefined where the value is not a string, or not a valid one. */
-  readonly text: string | undefined;
-  readonly value: DerReader;
+export interface Name {
+  readonly der: Buffer;
+  /** Equal for names that match, a prefix of the key of every name below this one, and empty for an empty name. */
+  readonly key: string;
 }
 
-export interface Name {
-  readonly rdns: readonly (readonly Attribute[])[];
-  /** Equal for names that match, and a prefix of the key of every name below this one. */
-  readonly key: string;
+interface Attribute {
+  readonly oid: string;
+  /** Undefined where the value is not a string. */
+  readonly text: string | undefined;
+  readonly value: DerReader;
 }
 
 export const COMMON_NAME = '2.5.4.3';
@@ -41,16 +41,19 @@ const SHORT_NAMES: Readonly<Record<string, string>> = {
 };
 
 export function readName(element: DerReader, warnings: string[]): Name {
-  return nameOf(element.all(Tag.set).map((rdn) => readRdn(rdn, warnings)));
+  const keys = element.all(Tag.set).map((rdn) => rdnKey(readRdn(rdn, warnings)));
+  keys.push('');
+  return { der: element.encoded(), key: keys.join('/') };
 }
 
-export function nameOf(rdns: Name['rdns']): Name {
-  let key = '';
-  for (const rdn of rdns) key += `${rdn.map(attributeKey).sort().join('+')}/`;
-  return { rdns, key };
+/** The attributes are seldom wanted, so a Name does not keep them. */
+function rdnsOf({ der }: Name): Attribute[][] {
+  return DerReader.of(der)
+    .all()
+    .map((rdn) => readRdn(rdn, []));
 }
 
-export function readRdn(element: DerReader, warnings: string[]): Attribute[] {
+function readRdn(element: DerReader, warnings: string[]): Attribute[] {
   if (element.length === 0) throw element.malformed('an empty part of a name');
   return element.all(Tag.sequence).map((attribute) => {
     const oid = readOid(attribute.read(Tag.oid));
@@ -105,6 +108,12 @@ function decodeUniversal(value: DerReader): string {
   return text;
 }
 
+/** The attributes of one part are a set, so their order does not count. */
+function rdnKey(rdn: readonly Attribute[]): string {
+  const [first] = rdn;
+  return first && rdn.length === 1 ? attributeKey(first) : rdn.map(attributeKey).sort().join('+');
+}
+
 /** The length keeps a value from passing for several attributes. */
 function attributeKey({ oid, text, value }: Attribute): string {
   if (text === undefined) return `${oid}#${value.encoded().toString('hex')}`;
@@ -127,12 +136,14 @@ function prepare(text: string): string {
 }
 
 export function attributeValues(name: Name, oid: string): string[] {
-  return name.rdns.flat().flatMap((attribute) => (attribute.oid === oid ? [attribute.text ?? ''] : []));
+  return rdnsOf(name)
+    .flat()
+    .flatMap((attribute) => (attribute.oid === oid ? [attribute.text ?? ''] : []));
 }
 
 /** RFC 4514: "CN=Example Root,O=Example,C=US". */
 export function formatName(name: Name): string {
-  return name.rdns
+  return rdnsOf(name)
     .map((rdn) => rdn.map(formatAttribute).join('+'))
     .reverse()
     .join(',');

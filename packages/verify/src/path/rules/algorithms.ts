@@ -3,12 +3,13 @@ import type { Fields } from '../../x509/fields.js';
 import { formatName } from '../../x509/name.js';
 import { quote } from '../../x509/printable.js';
 import { isAcceptable, type Strength, strengthOfKey, strengthOfSignature } from '../../x509/strength.js';
-import { type Context, issuances, type Path } from '../context.js';
+import type { Context, Path } from '../context.js';
 import { failure, named } from '../failure.js';
 
 /** RFC 5280 §6.1.3 (a)(1) and (4): each certificate names the next as its issuer, and bears its signature. */
-export function checkIssuances(path: Path, { isSignedBy }: Context): void {
-  for (const { certificate, issuer } of issuances(path)) {
+export function checkIssuances({ links }: Path, { isSignedBy }: Context): void {
+  for (const { certificate, issuer } of links) {
+    if (issuer === undefined) continue;
     if (certificate.issuer.key !== issuer.certificate.subject.key) {
       const names = `${quote(formatName(certificate.issuer))}, not by ${named(issuer.certificate)}, which follows it`;
       throw failure('ERR_UNKNOWN_ISSUER', certificate, `was issued by ${names}. Give each issuer in turn.`);
@@ -18,12 +19,11 @@ export function checkIssuances(path: Path, { isSignedBy }: Context): void {
 }
 
 /** Every key is strong enough, and every signature but the anchor's own, on which nothing rests. */
-export function checkAlgorithms(path: Path, { settings: { legacyAlgorithms } }: Context): void {
-  for (const { certificate } of issuances(path)) {
-    if (!isAcceptable(strengthOfSignature(certificate.signatureAlgorithm), legacyAlgorithms))
+export function checkAlgorithms({ links }: Path, { settings: { legacyAlgorithms } }: Context): void {
+  for (const { certificate, key, issuer } of links) {
+    if (issuer && !isAcceptable(strengthOfSignature(certificate.signatureAlgorithm), legacyAlgorithms)) {
       throw weakSignature(certificate);
-  }
-  for (const { certificate, key } of path.links) {
+    }
     if (!isAcceptable(strengthOfKey(key), legacyAlgorithms)) throw weakKey(certificate, key);
   }
 }

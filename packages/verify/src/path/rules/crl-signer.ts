@@ -4,10 +4,10 @@ import type { Fields } from '../../x509/fields.js';
 import type { PublicKey } from '../../x509/public-key.js';
 import type { Anchor } from '../anchors.js';
 import { isVerdict } from '../budget.js';
-import type { Context, Link, Path } from '../context.js';
+import type { Context, Link, Path, ValidPath } from '../context.js';
 
 /** Throws if the signer has no valid path to the anchor. */
-export type FindSignerPath = (signer: Fields, anchor: Anchor, context: Context) => Path;
+export type FindSignerPath = (signer: Fields, anchor: Anchor, context: Context) => ValidPath;
 
 /** A CRL signer's status may rest on another signer, but not for ever. */
 const MAX_NESTED_SIGNERS = 4;
@@ -20,7 +20,7 @@ export function findCrlKey(
   context: Context,
   findSignerPath: FindSignerPath,
 ): PublicKey | undefined {
-  const signed = ({ certificate: { subject, known }, key }: Link): boolean =>
+  const signed = ({ certificate: { subject, known }, key }: Omit<Link, 'issuer'>): boolean =>
     subject.key === crl.issuer.key && known.keyUsage?.includes('cRLSign') !== false && context.isSignedBy(crl, key);
 
   // The CAs above the certificate have been validated, revocation included. It vouches for itself only

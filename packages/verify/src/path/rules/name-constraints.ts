@@ -4,10 +4,10 @@ import { type Fields, isSelfIssued } from '../../x509/fields.js';
 import { directoryName, formatGeneralName, type GeneralName } from '../../x509/general-name.js';
 import { attributeValues, EMAIL_ADDRESS } from '../../x509/name.js';
 import { quote } from '../../x509/printable.js';
-import { groupBy } from '../anchors.js';
 import type { Budget } from '../budget.js';
 import type { Context, Path } from '../context.js';
 import { failure, named } from '../failure.js';
+import { groupBy } from '../group.js';
 import { FORMS } from './subtrees.js';
 
 const SMTP_UTF8_MAILBOX = '1.3.6.1.5.5.7.8.9';
@@ -43,7 +43,7 @@ function namesOf({ subject, known: { altNames = [] } }: Fields): GeneralName[] {
   if (altNames.some(({ type, value }) => type === 'other' && value === SMTP_UTF8_MAILBOX))
     emails.push('SmtpUTF8Mailbox');
   return [
-    ...(subject.rdns.length > 0 ? [directoryName(subject)] : []),
+    ...(subject.key !== '' ? [directoryName(subject)] : []),
     ...emails.map((value) => ({ type: 'email' as const, value })),
     ...altNames,
   ];

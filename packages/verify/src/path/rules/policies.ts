@@ -4,7 +4,7 @@ import { type Fields, isSelfIssued } from '../../x509/fields.js';
 import type { Context, Path } from '../context.js';
 import { failure } from '../failure.js';
 import { ANY_POLICY } from '../options.js';
-import { acceptedPolicies, firstLevel, mapLevel, nextLevel } from './policy-graph.js';
+import { acceptedPolicies, FIRST_LEVEL, mapLevel, nextLevel } from './policy-graph.js';
 
 /** How many more certificates may pass before each restriction sets in. */
 interface Countdown {
@@ -17,7 +17,7 @@ const NEVER = Number.POSITIVE_INFINITY;
 
 /** Gives the acceptable policies that hold for the whole path. */
 export function checkPolicies({ chain, leaf, anchor }: Path, { settings: { policy }, budget }: Context): string[] {
-  let level = firstLevel();
+  let level = FIRST_LEVEL;
   let left: Countdown = {
     explicit: policy.requireExplicit ? 0 : NEVER,
     mapping: policy.inhibitMapping ? 0 : NEVER,
@@ -27,11 +27,11 @@ export function checkPolicies({ chain, leaf, anchor }: Path, { settings: { polic
   if (chain.length > 1) left = restrict(left, anchor.certificate);
 
   for (const certificate of chain.slice(1, -1).reverse()) {
-    const { policies = [], policyMappings = [] } = certificate.known;
+    const { policies = [], policyMappings } = certificate.known;
     level = nextLevel(level, policies, left.any > 0 || isSelfIssued(certificate), budget);
     if (level.size === 0 && left.explicit <= 0) throw noPolicy(certificate);
     checkMappings(certificate);
-    level = mapLevel(level, policyMappings, left.mapping > 0, budget);
+    if (policyMappings) level = mapLevel(level, policyMappings, left.mapping > 0, budget);
     left = restrict(isSelfIssued(certificate) ? left : countDown(left), certificate);
   }
 

@@ -1,6 +1,7 @@
 // The valid_policy_graph of RFC 9618. Unlike the tree of RFC 5280, it has one node for a policy at each depth.
-import { groupBy } from '../anchors.js';
+
 import type { Budget } from '../budget.js';
+import { addTo, groupBy } from '../group.js';
 import { ANY_POLICY } from '../options.js';
 
 interface PolicyNode {
@@ -17,30 +18,33 @@ export interface Mapping {
   readonly subject: string;
 }
 
-export function firstLevel(): Level {
-  return new Map([[ANY_POLICY, { policy: ANY_POLICY, expected: [ANY_POLICY], parents: [] }]]);
-}
+/** What it costs to make a node, in comparisons. */
+const NODE_COST = 8;
+
+export const FIRST_LEVEL: Level = new Map([[ANY_POLICY, { policy: ANY_POLICY, expected: [ANY_POLICY], parents: [] }]]);
 
 /** §5.3, in place of RFC 5280 §6.1.3 (d) and (e). */
 export function nextLevel(level: Level, policies: readonly string[], allowsAny: boolean, budget: Budget): Level {
-  const edges = [...level.values()].flatMap((node) => node.expected.map((policy) => ({ policy, node })));
-  budget.spend('comparisons', 8 * (edges.length + policies.length));
-  const expecting = groupBy(edges, ({ policy }) => policy);
-  const anyNode = level.get(ANY_POLICY);
-
-  const asserted = policies.filter((policy) => policy !== ANY_POLICY);
-  const inherited = allowsAny && policies.includes(ANY_POLICY) ? expecting.keys() : [];
-  const next = new Map<string, PolicyNode>();
-  for (const policy of new Set([...asserted, ...inherited])) {
-    const parents = expecting.get(policy)?.map(({ node }) => node) ?? (anyNode && [anyNode]);
-    if (parents !== undefined) next.set(policy, { policy, expected: [policy], parents });
+  const expecting = new Map<string, PolicyNode[]>();
+  for (const node of level.values()) {
+    budget.spend('comparisons', NODE_COST * node.expected.length);
+    for (const policy of node.expected) addTo(expecting, policy, node);
   }
+
+  budget.spend('comparisons', NODE_COST * policies.length);
+  const next = new Map<string, PolicyNode>();
+  const add = (policy: string): void => {
+    const parents = expecting.get(policy) ?? expecting.get(ANY_POLICY);
+    if (parents !== undefined) next.set(policy, { policy, expected: [policy], parents });
+  };
+  for (const policy of policies) if (policy !== ANY_POLICY) add(policy);
+  if (allowsAny && policies.includes(ANY_POLICY)) for (const policy of expecting.keys()) add(policy);
   return next;
 }
 
 /** §5.4, in place of RFC 5280 §6.1.4 (b). */
 export function mapLevel(level: Level, mappings: readonly Mapping[], allowsMapping: boolean, budget: Budget): Level {
-  budget.spend('comparisons', 8 * mappings.length);
+  budget.spend('comparisons', NODE_COST * mappings.length);
   const mapped = new Map(level);
   for (const [policy, pairs] of groupBy(mappings, ({ issuer }) => issuer)) {
     const parents = (level.get(policy) ?? level.get(ANY_POLICY))?.parents;

@@ -12,8 +12,8 @@ const isWellEncoded: ProfileRule = ({ warnings }, { isLeaf, isAnchor }) => (isLe
 
 /** §4.1.2.4 and §4.1.2.6 */
 const hasNames: ProfileRule = (certificate) => {
-  if (certificate.issuer.rdns.length === 0) return 'its issuer is empty';
-  if (certificate.subject.rdns.length > 0) return false;
+  if (certificate.issuer.key === '') return 'its issuer is empty';
+  if (certificate.subject.key !== '') return false;
   if (isCA(certificate)) return 'it is a CA with an empty subject';
   return !criticality(certificate, OID.subjectAltName) && 'an empty subject needs a critical subjectAltName';
 };

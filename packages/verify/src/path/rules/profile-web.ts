@@ -40,7 +40,7 @@ const namesItsServer: ProfileRule = (certificate, { isLeaf, settings }) => {
   if (!isLeaf || settings.purpose !== 'serverAuth') return false;
   const isCritical = criticality(certificate, OID.subjectAltName);
   if (isCritical === undefined) return 'a server needs a subjectAltName';
-  return isCritical && certificate.subject.rdns.length > 0 && 'subjectAltName is critical though there is a subject';
+  return isCritical && certificate.subject.key !== '' && 'subjectAltName is critical though there is a subject';
 };
 
 /** §3.2.2.6, for the suffixes that need no list: the top-level domains. */
