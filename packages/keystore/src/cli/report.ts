@@ -1,0 +1,88 @@
+// What `info` says of a file. A private key is looked at only through its public half.
+import { createHash, createPublicKey, type KeyObject, type X509Certificate } from 'node:crypto';
+import { parseCertificate, VerifyError } from '@x/verify';
+import { certificateOf } from '../chain.js';
+import type { Entry } from '../pkcs12/contents.js';
+import type { Opened } from '../pkcs12/decode.js';
+import { JAVA_TRUSTED_KEY_USAGE } from '../pkcs12/oids.js';
+
+type Value = string | number | boolean | null | undefined;
+export type Facts = Readonly<Record<string, Value | readonly string[]>>;
+
+export interface Report {
+  readonly mac: { algorithm: string; iterations: number } | null;
+  readonly encryption: readonly { algorithm: string; iterations: number }[];
+  readonly keys: readonly Facts[];
+  readonly certificates: readonly Facts[];
+  readonly skipped: readonly string[];
+}
+
+const CURVES: Readonly<Record<string, string>> = { prime256v1: 'P-256', secp384r1: 'P-384', secp521r1: 'P-521' };
+
+const hex = (bytes: Uint8Array): string => Buffer.from(bytes).toString('hex');
+const sha256 = (bytes: Uint8Array): string => createHash('sha256').update(bytes).digest('hex');
+
+function labelFacts({ friendlyName, localKeyId, attributes = [] }: Entry<unknown>): Facts {
+  return {
+    friendlyName,
+    localKeyId: localKeyId && hex(localKeyId),
+    attributes: attributes.map(({ oid, values }) => `${oid}=${values.map(hex).join(',')}`),
+  };
+}
+
+function keyFacts(privateKey: KeyObject): Facts {
+  const key = createPublicKey(privateKey);
+  const spki = key.export({ type: 'spki', format: 'der' });
+  const { modulusLength, publicExponent, namedCurve } = key.asymmetricKeyDetails ?? {};
+  const modulus = key.asymmetricKeyType === 'rsa' ? key.export({ format: 'jwk' }).n : undefined;
+  return {
+    type: key.asymmetricKeyType,
+    bits: modulusLength,
+    curve: namedCurve && (CURVES[namedCurve] ?? namedCurve),
+    exponent: publicExponent?.toString(),
+    modulus: modulus && hex(Buffer.from(modulus, 'base64url')),
+    publicKey: spki.toString('base64'),
+    publicKeySHA256: sha256(spki),
+  };
+}
+
+function certificateFacts({ raw }: X509Certificate): Facts {
+  try {
+    const certificate = parseCertificate(raw);
+    const { subject, issuer, serialNumber, isCA, keyAlgorithm } = certificate;
+    return {
+      subject,
+      issuer,
+      names: certificate.subjectAltNames.map(({ value }) => value),
+      notBefore: certificate.notBefore.toISOString().replace('.000', ''),
+      notAfter: certificate.notAfter.toISOString().replace('.000', ''),
+      serialNumber,
+      isCA,
+      keyAlgorithm,
+      publicKeySHA256: sha256(certificate.spki),
+      sha256: certificate.sha256,
+    };
+  } catch (error) {
+    // OpenSSL loads certificates that @x/verify refuses, and the rest of the file is still worth showing.
+    if (error instanceof VerifyError) return { sha256: sha256(raw), error: error.message };
+    throw error;
+  }
+}
+
+export function reportOn({ contents: { keys, certificates, skipped }, mac, encryptions }: Opened): Report {
+  return {
+    mac: mac === undefined ? null : { algorithm: mac.algorithm, iterations: mac.iterations },
+    encryption: encryptions.map(({ algorithm, iterations }) => ({ algorithm, iterations })),
+    keys: keys.map((key) => {
+      const certificate = certificateOf(key, certificates);
+      const position = certificate === undefined ? null : certificates.indexOf(certificate);
+      return { ...keyFacts(key.value), certificate: position, ...labelFacts(key) };
+    }),
+    certificates: certificates.map((entry) => ({
+      ...certificateFacts(entry.value),
+      trustedByJava: entry.attributes?.some(({ oid }) => oid === JAVA_TRUSTED_KEY_USAGE) ?? false,
+      ...labelFacts(entry),
+    })),
+    skipped,
+  };
+}

@@ -1,0 +1,28 @@
+import { KeystoreError } from './errors.js';
+
+/** What a file may ask of its reader. Nothing past these limits is written either. */
+export const LIMITS = {
+  bytes: 16 * 1024 * 1024,
+  /** Of encodings within encodings, and of lists of bags within bags. */
+  nesting: 32,
+  /** In one list: of safes, of bags, of attributes or of their values. Also of bags in the whole file. */
+  items: 10_000,
+  /** For one derivation. Java draws the line at the same number. */
+  iterations: 5_000_000,
+  /** For all the derivations of a file. */
+  totalIterations: 20_000_000,
+} as const;
+
+const UNITS: Record<keyof typeof LIMITS, string> = {
+  bytes: 'bytes',
+  nesting: 'levels of nesting',
+  items: 'items',
+  iterations: 'iterations for one key derivation',
+  totalIterations: 'iterations for all its key derivations',
+};
+
+export function checkLimit(limit: keyof typeof LIMITS, value: number): void {
+  if (value <= LIMITS[limit]) return;
+  const most = LIMITS[limit].toLocaleString('en-US');
+  throw new KeystoreError('ERR_LIMIT_EXCEEDED', `The file has more than the limit of ${most} ${UNITS[limit]}.`);
+}

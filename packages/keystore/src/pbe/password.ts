@@ -1,0 +1,28 @@
+import { invalidArgument, typeOf } from '../errors.js';
+
+/** One way to turn a password into bytes, for each of the two key derivations. */
+export interface Password {
+  readonly pkcs12: Buffer;
+  readonly pbkdf2: Buffer;
+}
+
+/** RFC 7292 Appendix B.1: big-endian UTF-16, with a NUL at the end. */
+function terminatedBMP(text: string): Buffer {
+  return Buffer.from(`${text}\0`, 'utf16le').swap16();
+}
+
+/** The form that the standards give, and the only one that we write. */
+export function encodePassword(password: string): Password {
+  if (typeof password !== 'string') throw invalidArgument('the password', 'a string', typeOf(password));
+  return { pkcs12: terminatedBMP(password), pbkdf2: Buffer.from(password) };
+}
+
+/** Every form in which some writer may have used a password, the standard one first. */
+export function passwordForms(password: string): Password[] {
+  const standard = encodePassword(password);
+  // Writers differ on whether no password is the empty string or no bytes at all, and their users cannot tell.
+  if (password === '') return [standard, { ...standard, pkcs12: Buffer.alloc(0) }];
+  // Before 1.1.0, OpenSSL took each byte of UTF-8 for a character.
+  const bytewise = standard.pbkdf2.toString('latin1');
+  return bytewise === password ? [standard] : [standard, { ...standard, pkcs12: terminatedBMP(bytewise) }];
+}

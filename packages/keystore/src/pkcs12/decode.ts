@@ -1,0 +1,111 @@
+import { types } from 'node:util';
+import { Tag } from '@x/verify/der';
+import { readAll } from '../asn1/ber.js';
+import { invalidArgument, KeystoreError, typeOf } from '../errors.js';
+import { checkLimit } from '../limits.js';
+import type { Encrypted } from '../pbe/decrypt.js';
+import type { MAC } from '../pbe/mac.js';
+import { type Password, passwordForms } from '../pbe/password.js';
+import { type Bag, type Safe, SafeReader } from './bags.js';
+import type { Contents } from './contents.js';
+import { readEnvelope } from './envelope.js';
+import { loadCertificate, loadKey } from './values.js';
+
+export interface Decoded extends Contents {
+  /** False if the file has no MAC, so that anyone could have changed it without the password. */
+  authenticated: boolean;
+  /** The type of each bag that holds neither a private key nor an X.509 certificate, such as `secretBag`. */
+  skipped: string[];
+}
+
+/** A file's contents, and what protected them. */
+export interface Opened {
+  readonly contents: Decoded;
+  readonly mac: MAC | undefined;
+  readonly encryptions: readonly Encrypted[];
+}
+
+/** The forms of the password, with the one that the MAC was made with first. */
+async function authenticate(mac: MAC, data: Buffer, forms: readonly Password[]): Promise<Password[]> {
+  for (const form of forms) {
+    if (await mac.matches(form, data)) return [form, ...forms.filter((other) => other !== form)];
+  }
+  const message = 'The password is incorrect, or the file has been changed: the MAC does not match.';
+  throw new KeystoreError('ERR_INCORRECT_PASSWORD', message);
+}
+
+/** One wrong key in 256 gives good padding, but next to none gives this too. */
+function isOneSequence(plaintext: Buffer): boolean {
+  try {
+    return readAll(plaintext, (reader) => reader.raw())[0] === Tag.sequence;
+  } catch (error) {
+    if (error instanceof KeystoreError && error.code === 'ERR_DECRYPTION') return false;
+    throw error;
+  }
+}
+
+async function decrypt(encrypted: Encrypted, forms: readonly Password[], authenticated: boolean): Promise<Buffer> {
+  for (const form of forms) {
+    const plaintext = await encrypted.decrypt(form);
+    if (plaintext !== undefined && isOneSequence(plaintext)) return plaintext;
+  }
+  if (authenticated) {
+    const reason = 'that part is damaged, or has a password of its own';
+    throw new KeystoreError('ERR_DECRYPTION', `The password fits the MAC, but does not decrypt a part: ${reason}.`);
+  }
+  const message = 'The password is incorrect, or the file is damaged: it has no MAC to tell which.';
+  throw new KeystoreError('ERR_INCORRECT_PASSWORD', message);
+}
+
+function encryptedIn(safe: Safe): Encrypted[] {
+  return 'decrypt' in safe ? [safe] : safe.flatMap((bag) => (bag.kind === 'encrypted key' ? [bag.encrypted] : []));
+}
+
+export async function openPKCS12(bytes: Uint8Array, password: string): Promise<Opened> {
+  if (!types.isUint8Array(bytes)) throw invalidArgument('the file', 'a Uint8Array', typeOf(bytes));
+  const { safes: data, mac } = readEnvelope(bytes);
+  const forms = mac ? await authenticate(mac, data, passwordForms(password)) : passwordForms(password);
+  const authenticated = mac !== undefined;
+
+  // Work is counted as soon as it comes into view, before any of it is done.
+  let totalIterations = mac?.iterations ?? 0;
+  const encryptions: Encrypted[] = [];
+  const count = (safe: Safe): void => {
+    for (const encrypted of encryptedIn(safe)) {
+      totalIterations += encrypted.iterations;
+      encryptions.push(encrypted);
+    }
+    checkLimit('totalIterations', totalIterations);
+  };
+
+  const reader = new SafeReader();
+  const safes = reader.safes(data);
+  safes.forEach(count);
+  const bags: Bag[] = [];
+  for (const safe of safes) {
+    const inside = 'decrypt' in safe ? reader.bags(await decrypt(safe, forms, authenticated)) : safe;
+    if (inside !== safe) count(inside);
+    bags.push(...inside);
+  }
+
+  const contents: Decoded = { keys: [], certificates: [], authenticated, skipped: [] };
+  for (const bag of bags) {
+    if (bag.kind === 'other') contents.skipped.push(bag.type);
+    else if (bag.kind === 'certificate') contents.certificates.push({ value: loadCertificate(bag.der), ...bag.labels });
+    else {
+      const der = bag.kind === 'encrypted key' ? await decrypt(bag.encrypted, forms, authenticated) : bag.der;
+      contents.keys.push({ value: loadKey(der), ...bag.labels });
+    }
+  }
+  return { contents, mac, encryptions };
+}
+
+/**
+ * Opens a PKCS#12 (.pfx, .p12) file, binary or base64. Leave the password out for a file that has none.
+ *
+ * @example
+ * const { keys, certificates } = await decodePKCS12(await readFile('server.pfx'), 'password');
+ */
+export async function decodePKCS12(bytes: Uint8Array, password?: string): Promise<Decoded> {
+  return (await openPKCS12(bytes, password ?? '')).contents;
+}

@@ -1,0 +1,80 @@
+import type { X509Certificate } from 'node:crypto';
+import type { Root } from '@x/fallback';
+import { oid } from '../asn1/der.js';
+import { invalidArgument } from '../errors.js';
+import { checkLimit } from '../limits.js';
+import { type EncodeOptions, protectionFor } from '../pbe/protect.js';
+import type { Entry } from './contents.js';
+import { type CertificateInput, certificateEntries, checkList } from './inputs.js';
+import { ANY_EXTENDED_KEY_USAGE, JAVA_TRUSTED_KEY_USAGE } from './oids.js';
+import { certificateBag, plainSafe, seal } from './write.js';
+
+export interface TrustStoreOptions extends EncodeOptions {
+  /** Also the roots that Mozilla trusts only within limits. Java will trust them without any. */
+  readonly includeConstrained?: boolean;
+}
+
+type Anchor = Root | CertificateInput | Entry<CertificateInput>;
+
+const KNOWN_CONSTRAINTS = ['distrust-after', 'permitted-dns-names'];
+
+/** A trust store cannot carry a constraint. A root with one that we do not know is never trusted. */
+export function fitsTrustStore({ constraints }: Root, includeConstrained: boolean): boolean {
+  return constraints.every(({ kind }) => includeConstrained && KNOWN_CONSTRAINTS.includes(kind));
+}
+
+function isRoot(anchor: Anchor): anchor is Root {
+  return typeof anchor === 'object' && anchor !== null && 'constraints' in anchor;
+}
+
+function nameOf({ subject = '' }: X509Certificate): string {
+  return (/^CN=(.+)/m.exec(subject) ?? /^O=(.+)/m.exec(subject))?.[1]?.replace(/\\(.)/g, '$1') ?? 'certificate';
+}
+
+/** Java keeps one entry for an alias, whatever its case, and drops the others without a word. */
+function withUniqueAliases(entries: readonly Entry<X509Certificate>[]): Entry<X509Certificate>[] {
+  const taken = new Set<string>();
+  return entries.map((entry) => {
+    let friendlyName = entry.friendlyName || nameOf(entry.value);
+    while (taken.has(friendlyName.toLowerCase())) {
+      friendlyName += ` ${entry.value.fingerprint256.replaceAll(':', '').slice(0, 8).toLowerCase()}`;
+    }
+    taken.add(friendlyName.toLowerCase());
+    return { ...entry, friendlyName };
+  });
+}
+
+/** It has no localKeyId, which would tie the certificate to a key that is not there. */
+function trustedBag({ value, friendlyName, attributes = [] }: Entry<X509Certificate>): Uint8Array {
+  const isTrusted = attributes.some((each) => each.oid === JAVA_TRUSTED_KEY_USAGE);
+  const trust = isTrusted ? [] : [{ oid: JAVA_TRUSTED_KEY_USAGE, values: [oid(ANY_EXTENDED_KEY_USAGE)] }];
+  return certificateBag({ value, friendlyName, attributes: [...attributes, ...trust] });
+}
+
+/**
+ * Writes certificates as a PKCS#12 file that Java trusts. Roots with constraints stay out unless asked for.
+ *
+ * @example
+ * const file = await encodeTrustStore([...roots(), companyRootPEM], 'changeit');
+ */
+export async function encodeTrustStore(
+  anchors: Iterable<Anchor>,
+  password: string,
+  options: TrustStoreOptions = {},
+): Promise<Buffer> {
+  const protection = protectionFor(password, options);
+  const entries = checkList('the certificates', anchors).flatMap((anchor) => {
+    if (!isRoot(anchor)) return certificateEntries(anchor);
+    const fits = fitsTrustStore(anchor, options.includeConstrained === true);
+    return fits ? certificateEntries({ value: anchor.pem, friendlyName: anchor.label }) : [];
+  });
+  const distinct = new Map<string, Entry<X509Certificate>>();
+  for (const entry of entries) {
+    if (!distinct.has(entry.value.fingerprint256)) distinct.set(entry.value.fingerprint256, entry);
+  }
+  if (distinct.size === 0) throw invalidArgument('the certificates', 'at least one without constraints', 'none');
+  checkLimit('items', distinct.size);
+
+  // Not encrypted: given no trustStorePassword, Java would skip encrypted certificates and trust nothing.
+  return seal([plainSafe(withUniqueAliases([...distinct.values()]).map(trustedBag))], protection);
+}

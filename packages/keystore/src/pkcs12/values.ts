@@ -1,0 +1,37 @@
+// From the bytes in a bag to the objects of node:crypto.
+import { createPrivateKey, type KeyObject, X509Certificate } from 'node:crypto';
+import { encodePEM } from '@x/verify/pem';
+import { BerReader } from '../asn1/ber.js';
+import { damaged, notImplemented } from '../errors.js';
+
+/** RSA, RSASSA-PSS, DSA, EC, and RFC 8410's four: with one of these, a key that fails to load is damaged. */
+const KNOWN_KEY_ALGORITHM = /^(?:1\.2\.840\.(?:113549\.1\.1\.10?|10040\.4\.1|10045\.2\.1)|1\.3\.101\.11[0-3])$/;
+
+/** RFC 5208 §5: PrivateKeyInfo. */
+function keyAlgorithm(der: Buffer): string {
+  return new BerReader(der).sequence((fields) => {
+    fields.integer();
+    const { oid } = fields.algorithm();
+    while (fields.nextTag !== undefined) fields.raw();
+    return oid;
+  });
+}
+
+export function loadKey(der: Buffer): KeyObject {
+  const algorithm = keyAlgorithm(der);
+  try {
+    return createPrivateKey({ key: der, format: 'der', type: 'pkcs8' });
+  } catch (cause) {
+    if (KNOWN_KEY_ALGORITHM.test(algorithm)) throw damaged('a private key is malformed', cause);
+    throw notImplemented(`The key algorithm ${algorithm}`);
+  }
+}
+
+export function loadCertificate(der: Uint8Array): X509Certificate {
+  try {
+    // Node looks for PEM first even in DER, and would take a certificate that this one merely quotes.
+    return new X509Certificate(encodePEM('CERTIFICATE', der));
+  } catch (cause) {
+    throw damaged('a certificate is malformed', cause);
+  }
+}
