@@ -1,0 +1,49 @@
+import { expect, test } from '@jest/globals';
+import { der } from '@x/test-pki';
+import fc from 'fast-check';
+import { readAll } from '../../src/asn1/ber.js';
+import { integer, oid } from '../../src/asn1/der.js';
+import { failure, hex } from '../expectations.js';
+
+const read = (encoded, reader) => readAll(Buffer.from(encoded.replaceAll(' ', ''), 'hex'), reader);
+const octets = (reader) => reader.octets();
+
+test.each([
+  ['whole', '04 03 010203'],
+  ['with a longer length than it needs', '04 84 00000003 010203'],
+  ['in pieces', '24 09 0400 040101 04020203'],
+  ['in pieces within pieces', '24 80 2480 040101 0000 2404 04020203 0000'],
+])('reads a string %s', (_, encoded) => {
+  expect(hex(read(encoded, octets))).toBe('010203');
+});
+
+test.each([
+  ['a piece that overruns its string', '24 02 0404 01020304', octets],
+  ['a piece of another type', '24 03 020101', octets],
+  ['a primitive value of indefinite length', '04 80 0000', octets],
+  ['a missing end mark', '24 80 040101', octets],
+  ['half an end mark', '24 80 0001', octets],
+  ['a huge length', '04 88 ffffffffffffffff', octets],
+  ['a field too many', '30 04 0400 0400', (reader) => reader.sequence(octets)],
+  ['a negative number', '02 01 80', (reader) => reader.integer()],
+  ['a number with no bytes', '02 00', (reader) => reader.integer()],
+  ['an identifier that stops within an arc', '06 02 2a86', (reader) => reader.oid()],
+  ['an identifier without end', `06 81 81 ${'01'.repeat(129)}`, (reader) => reader.oid()],
+])('refuses %s', (_, encoded, reader) => {
+  expect(() => read(encoded, reader)).toThrow(failure('ERR_DECRYPTION'));
+});
+
+test('passes over a value with a high tag number', () => {
+  expect(read('9f 8100 01 ff', (reader) => reader.raw())).toHaveLength(5);
+});
+
+test('writes numbers and identifiers as asn1js does, and reads them back', () => {
+  const arcs = fc.tuple(fc.nat(2), fc.nat(39), fc.array(fc.nat(), { maxLength: 10 }));
+  const property = fc.property(fc.nat(), arcs, (number, parts) => {
+    const dotted = parts.flat().join('.');
+    expect([hex(integer(number)), hex(oid(dotted))]).toEqual([hex(der.integer(number)), hex(der.oid(dotted))]);
+    expect(readAll(integer(number), (reader) => reader.integer())).toBe(number);
+    expect(readAll(oid(dotted), (reader) => reader.oid())).toBe(dotted);
+  });
+  fc.assert(property, { seed: 690 });
+});

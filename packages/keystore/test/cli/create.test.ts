@@ -1,0 +1,80 @@
+import { readFileSync } from 'node:fs';
+import { describe, expect, test } from '@jest/globals';
+import { roots } from '@x/fallback';
+import { decodePKCS12 } from '@x/keystore';
+import { createRoot } from '@x/test-pki';
+import { parseCertificate } from '@x/verify';
+import { decodePrivateKey } from '@x/verify/pem';
+import { keyHash, sha256, summary } from '../expectations.js';
+import { useWorkspace } from '../workspace.js';
+
+const { cli, write, read, mode, list } = useWorkspace();
+
+test('self-signed writes a key and the certificate that is asked for', async () => {
+  const flags = '--subject O=Shop --key-type ed25519 --not-before 2030-01-31 --days 2 --key-out key --cert-out cert';
+  await cli(`self-signed shop.example 10.0.0.1 ${flags}`);
+  const certificate = parseCertificate(read('cert'));
+  expect(certificate).toMatchObject({
+    subject: 'O=Shop',
+    keyAlgorithm: 'Ed25519',
+    subjectAltNames: [{ value: 'shop.example' }, { value: '10.0.0.1' }],
+    notAfter: new Date('2030-02-02'),
+  });
+  expect([mode('key'), keyHash(decodePrivateKey(read('key')))]).toEqual([0o600, sha256(certificate.spki)]);
+});
+
+describe('truststore', () => {
+  const hashes = (some) => some.map((root) => root.sha256);
+  const constrained = roots().filter(({ constraints }) => constraints.length > 0);
+  const stored = async () => summary(await decodePKCS12(read('out'), 'changeit')).certificates;
+  const own = createRoot();
+
+  test('leaves the constrained roots out, and names each', async () => {
+    write({ own: own.pem });
+    const { stderr } = await cli('truststore own --out out --iterations 2');
+    expect(await stored()).toEqual(hashes([...roots().filter((root) => !constrained.includes(root)), own]));
+    for (const part of ['Left out', 'changeit', ...constrained.map(({ label }) => label)])
+      expect(stderr).toContain(part);
+  });
+
+  test('takes them when told to, with a warning', async () => {
+    const { stderr } = await cli('truststore --include-constrained --out out --iterations 2');
+    const known = roots().filter(({ constraints }) => constraints.every(({ kind }) => kind !== 'unknown'));
+    expect(await stored()).toEqual(hashes(known));
+    expect(stderr).toContain("without Mozilla's constraints");
+  });
+
+  test('can hold your certificates alone', async () => {
+    await cli('truststore - --no-mozilla --out out --iterations 2', { input: own.pem });
+    expect(await stored()).toEqual([own.sha256]);
+  });
+});
+
+describe('usage', () => {
+  test('--help and --version', async () => {
+    const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8'));
+    expect(await cli('--version')).toEqual({ status: 0, stdout: `${version}\n`, stderr: '' });
+    expect(await cli('--help')).toMatchObject({ status: 0, stdout: expect.stringContaining('truststore') });
+    expect(await cli('to-pem -h')).toMatchObject({ status: 0, stdout: expect.stringContaining('--key-out') });
+  });
+
+  test.each([
+    ['', 'Name a command'],
+    ['constructor', 'no command'],
+    ['info --nope', '--nope'],
+    ['info missing.pfx', 'Cannot read "missing.pfx": no such file'],
+    ['info a.pfx --password hunter2', '--password-file'],
+    ['truststore', '--out'],
+    ['truststore --out . --force', 'not a regular file'],
+    ['self-signed --cert-out cert', 'would be lost'],
+    ['self-signed --cert-out same --key-out ./same', 'two outputs'],
+    ['self-signed --out dev.pfx', 'would not be PKCS#12'],
+    ['self-signed --not-after 2030-02-30', 'like 2030-01-31'],
+    ['self-signed --days 1e3', 'whole number'],
+  ])('%j exits with 2, a reason and no stack', async (args, reason) => {
+    const { status, stdout, stderr } = await cli(args);
+    expect([status, stdout, list()]).toEqual([2, '', []]);
+    expect(stderr).toContain(reason);
+    expect(stderr).not.toMatch(/\n\s+at |hunter2/);
+  });
+});

@@ -1,0 +1,59 @@
+// None of these files would decrypt, so a limit that came only after the work would show as another error.
+import { expect, test } from '@jest/globals';
+import { decodePKCS12 } from '@x/keystore';
+import { der } from '@x/test-pki';
+import { failure } from '../expectations.js';
+import * as made from '../handmade.js';
+
+const { PASSWORD, PKCS, bag, data, indefinite, shroudedKeyBag, withBags } = made;
+const { explicit, integer, octetString, oid, sequence, sequenceOf } = der;
+
+const empty = sequence();
+const salt = octetString(Buffer.alloc(8));
+const nested = (levels, wrap, core) => Array.from({ length: levels }).reduce((inner) => wrap(inner), core);
+const costlyKeys = Array(5).fill(shroudedKeyBag(empty, { iterations: 5_000_000 }));
+const secrets = (count) => Array(count).fill(bag(5, empty));
+const sha1MAC = (count) =>
+  sequence(sequence(sequence(oid('1.3.14.3.2.26')), octetString(Buffer.alloc(20))), salt, integer(count));
+const legacyKey = (count) => bag(2, sequence(sequence(oid(`${PKCS}.12.1.3`), sequence(salt, integer(count))), salt));
+const inPieces = (levels) => nested(levels, (inner) => der.element(0x24, inner), octetString(empty));
+
+test.each([
+  ['its size', Buffer.alloc(16 * 1024 * 1024 + 1, 0x30), '16,777,216 bytes'],
+  ['indefinite lengths', Buffer.alloc(1_000_000, '3080', 'hex'), '32 levels'],
+  ['pieces of a string', sequence(integer(3), sequence(oid(`${PKCS}.7.1`), explicit(0, inPieces(40)))), '32 levels'],
+  ['bags within bags', withBags([nested(40, (inner) => bag(6, sequence(inner)), bag(5, empty))]), '32 levels'],
+  [
+    'an attribute',
+    withBags([
+      bag(
+        5,
+        empty,
+        made.attribute(
+          '1.2.3',
+          nested(40, (inner) => indefinite(0x30, inner), empty),
+        ),
+      ),
+    ]),
+    '32 levels',
+  ],
+  ['the MAC', made.sealed(empty, sha1MAC(5_000_001)), '5,000,000 iterations'],
+  ['a count of 200 bits', made.sealed(empty, sha1MAC(2n ** 200n)), '5,000,000 iterations'],
+  ['PBMAC1', made.sealed(empty, made.pbmac1(empty, { iterations: 2 ** 31 })), '5,000,000 iterations'],
+  ['PBES2', withBags([shroudedKeyBag(empty, { iterations: 5_000_001 })]), '5,000,000 iterations'],
+  ['3DES', withBags([legacyKey(5_000_001)]), '5,000,000 iterations'],
+  ['many keys', withBags(costlyKeys), '20,000,000 iterations'],
+  [
+    'many keys in an encrypted safe',
+    made.withSafes(made.encryptedSafe(sequenceOf(costlyKeys))),
+    '20,000,000 iterations',
+  ],
+  ['many safes', made.withSafes(...Array(10_001).fill(data(empty))), '10,000 items'],
+  ['bags over several safes', made.withSafes(...Array(2).fill(data(sequenceOf(secrets(5001))))), '10,000 items'],
+])('a file is refused for %s', async (_, bytes, limit) => {
+  await expect(decodePKCS12(bytes, PASSWORD)).rejects.toEqual(failure('ERR_LIMIT_EXCEEDED', limit));
+});
+
+test('a file at the limit of bags opens', async () => {
+  expect((await decodePKCS12(withBags(secrets(10_000)), PASSWORD)).skipped).toHaveLength(10_000);
+});
