@@ -1,7 +1,10 @@
 // Who may issue certificates, and how far down.
+import { OID } from '../../x509/extension-list.js';
 import { type Fields, isCA, isSelfIssued } from '../../x509/fields.js';
 import type { Context, Path } from '../context.js';
 import { failure } from '../failure.js';
+
+const PRECERTIFICATE_SIGNING = '1.3.6.1.4.1.11129.2.4.4';
 
 export function checkAuthorities({ chain, leaf, anchor }: Path, { settings: { maxIntermediates } }: Context): void {
   let intermediatesBelow = 0;
@@ -9,7 +12,8 @@ export function checkAuthorities({ chain, leaf, anchor }: Path, { settings: { ma
     const isAnchor = issuer === anchor.certificate;
     checkMayIssue(issuer, isAnchor);
     checkPathLength(issuer, intermediatesBelow);
-    if (!isAnchor && countsTowardPathLength(issuer)) intermediatesBelow++;
+    const isStandIn = issuer === chain[1] && signsOnBehalfOfCA(issuer, leaf);
+    if (!isAnchor && !isStandIn && countsTowardPathLength(issuer)) intermediatesBelow++;
   }
   if (intermediatesBelow > maxIntermediates) {
     const problem = `has a path with ${intermediatesBelow} intermediates, and maxIntermediates is ${maxIntermediates}`;
@@ -39,6 +43,15 @@ function isOldStyleRoot(anchor: Fields): boolean {
 /** RFC 5280 §6.1.4 (l): a self-issued certificate does not count against a path length. */
 function countsTowardPathLength(certificate: Fields): boolean {
   return !isSelfIssued(certificate);
+}
+
+/**
+ * RFC 6962 §3.1: a precertificate's signing certificate will not be in the path of the real certificate.
+ * The poison is critical, so only a caller that handles precertificates gets a path this way.
+ */
+function signsOnBehalfOfCA(issuer: Fields, leaf: Fields): boolean {
+  const isPrecertificate = leaf.extensions.get(OID.precertificatePoison)?.critical === true;
+  return isPrecertificate && issuer.known.extendedKeyUsage?.includes(PRECERTIFICATE_SIGNING) === true;
 }
 
 /** RFC 5280 §6.1.4 (m). */
