@@ -1,0 +1,55 @@
+import { CTError } from '../errors.js';
+import { openDatabase, type StorageOptions } from '../storage/open.js';
+import { describeLog } from '../storage/registry.js';
+import { logId } from '../x509/log-id.js';
+import { FrontEnd } from './front-end.js';
+import { ownKey } from './key-file.js';
+import type { Settings } from './settings.js';
+
+export interface OpenLogs {
+  readonly logs: readonly FrontEnd[];
+  /** Lets the submissions that are waiting finish, and closes the database. */
+  close(): Promise<void>;
+}
+
+/** Said before the database is touched, so that a mistake binds no key to a prefix. */
+function checkDistinct(settings: readonly Settings[]): void {
+  const ids = settings.map(({ key }) => key && logId(key));
+  for (const [index, { prefix }] of settings.entries()) {
+    if (settings.findIndex((other) => other.prefix === prefix) < index) {
+      throw new CTError('ERR_INVALID_OPTION', `Each log needs a prefix of its own, but two have "${prefix}".`);
+    }
+    if (ids[index] !== undefined && ids.indexOf(ids[index]) < index) {
+      throw new CTError(
+        'ERR_INVALID_OPTION',
+        `Each log needs a key of its own, but ${describeLog(prefix)} has another's.`,
+      );
+    }
+  }
+}
+
+/** Opens logs that share one database. */
+export async function openLogs(storage: StorageOptions, settings: readonly Settings[]): Promise<OpenLogs> {
+  checkDistinct(settings);
+  if (storage.database !== undefined && storage.data === undefined && settings.some(({ key }) => key === undefined)) {
+    throw new CTError('ERR_INVALID_OPTION', 'A log on PostgreSQL needs a "key", or a "data" folder to keep one in.');
+  }
+
+  const database = await openDatabase(storage);
+  const logs: FrontEnd[] = [];
+  try {
+    for (const each of settings) {
+      logs.push(await FrontEnd.open(database, each, each.key ?? (await ownKey(database, each.prefix, storage.data))));
+    }
+  } catch (error) {
+    await database.close();
+    throw error;
+  }
+  return {
+    logs,
+    async close() {
+      await Promise.all(logs.map((log) => log.idle()));
+      await database.close();
+    },
+  };
+}

@@ -1,0 +1,186 @@
+import { randomInt } from 'node:crypto';
+import { existsSync, readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
+import { afterAll, afterEach, beforeAll, describe, expect, test } from '@jest/globals';
+import { generateKey } from '@x/test-pki';
+import pg from 'pg';
+import { cleanUp, folderWith, get, serve, submit, xct } from './support/command.js';
+import { issuer, newLeaf, root } from './support/pki.js';
+import { sql, startPostgres } from './support/postgres.js';
+import { MTH } from './support/rfc6962.js';
+import { leafInput, x509Entry } from './support/sct.js';
+
+let postgres;
+beforeAll(async () => {
+  // Settings that would break the log's promises, if it did not override them.
+  const careless = ['synchronous_commit=off', 'wal_writer_delay=10s', 'default_transaction_isolation=serializable'];
+  postgres = await startPostgres(careless);
+});
+afterAll(() => postgres.remove());
+afterEach(cleanUp);
+
+const withRoots = () => folderWith({ 'roots.pem': root.pem });
+const ROOTS = ['--roots', 'roots.pem'];
+
+/** Remembers every SCT and tree head that a log gives out, and holds the log to them. */
+class Witness {
+  promises = [];
+  heads = [];
+
+  /** Submits and watches from many clients, until the server fails each of them. */
+  async load(url) {
+    const repeat = async (step) => {
+      while (await step().catch(() => false));
+    };
+    const submitOne = async () => {
+      const leaf = newLeaf();
+      const { status, body } = await submit(url, [leaf, issuer]);
+      return status === 200 && this.promises.push({ leaf, sct: body });
+    };
+    const watch = async () => this.heads.push(await get(url, 'get-sth'));
+    await Promise.all([repeat(watch), ...Array.from({ length: 24 }, () => repeat(submitOne))]);
+  }
+
+  /** Waits for some more promises, and then for a moment that falls anywhere in a batch. */
+  async underLoad() {
+    const [enough, deadline] = [this.promises.length + 150, Date.now() + 60_000];
+    while (this.promises.length < enough && Date.now() < deadline) await setTimeout(5);
+    expect(this.promises.length).toBeGreaterThanOrEqual(enough);
+    await setTimeout(randomInt(40));
+  }
+
+  async audit(url) {
+    const latest = await get(url, 'get-sth');
+    const leaves = [];
+    while (leaves.length < latest.tree_size) {
+      const { entries } = await get(url, 'get-entries', { start: leaves.length, end: latest.tree_size - 1 });
+      leaves.push(...entries.map((entry) => Buffer.from(entry.leaf_input, 'base64')));
+    }
+
+    const logged = new Set(leaves.map((leaf) => leaf.toString('hex')));
+    const isKept = ({ leaf, sct }) => logged.has(leafInput(sct.timestamp, x509Entry(leaf)).toString('hex'));
+    expect(this.promises.filter((promise) => !isKept(promise)).length).toBe(0);
+    for (const { leaf, sct } of this.promises.slice(-30)) expect((await submit(url, [leaf, issuer])).body).toEqual(sct);
+
+    const heads = [...new Map([...this.heads, latest].map((head) => [JSON.stringify(head), head])).values()];
+    heads.sort((a, b) => a.timestamp - b.timestamp);
+    expect(heads.length).toBeGreaterThan(2);
+    expect(heads.at(-1)).toEqual(latest);
+    for (const [index, head] of heads.entries()) {
+      expect(head.sha256_root_hash).toBe(MTH(leaves.slice(0, head.tree_size)).toString('base64'));
+      expect(head.tree_size).toBeGreaterThan(heads[index - 1]?.tree_size ?? -1);
+      expect(head.timestamp).toBeGreaterThan(heads[index - 1]?.timestamp ?? 0);
+    }
+  }
+}
+
+test.each(['PGlite', 'PostgreSQL'])('on %s, SIGKILL under load breaks no promise and forks no tree', async (engine) => {
+  const folder = withRoots();
+  const args = engine === 'PGlite' ? ROOTS : [...ROOTS, '--database', await postgres.createDatabase()];
+  const witness = new Witness();
+  for (let round = 0; round < 4; round++) {
+    const server = await serve(folder, ...args);
+    const load = witness.load(server.url);
+    await witness.underLoad();
+    await server.stop('SIGKILL');
+    await load;
+  }
+  await witness.audit((await serve(folder, ...args)).url);
+});
+
+test('a first start that is killed while it writes its database leaves a folder that works', async () => {
+  const folder = withRoots();
+  const first = xct(folder, 'serve', '--port', '0', ...ROOTS);
+  const draft = join(folder, 'x-ct-data/pglite.new');
+  while (!existsSync(draft) || readdirSync(draft).length === 0) await setTimeout(2);
+  await first.stop('SIGKILL');
+  const { url } = await serve(folder, ...ROOTS);
+  expect((await submit(url, [newLeaf(), issuer])).status).toBe(200);
+});
+
+test('SIGTERM under load answers what it has taken, and exits 0', async () => {
+  const folder = withRoots();
+  const witness = new Witness();
+  const server = await serve(folder, ...ROOTS);
+  const load = witness.load(server.url);
+  await witness.underLoad();
+  expect(await server.stop()).toMatchObject({ status: 0, stderr: '' });
+  await load;
+  const again = await serve(folder, ...ROOTS);
+  expect(again.treeSize).toBe(witness.promises.length);
+  await witness.audit(again.url);
+});
+
+describe('on PostgreSQL', () => {
+  async function twoFrontEnds() {
+    const [folder, database] = [withRoots(), await postgres.createDatabase()];
+    const start = () => serve(folder, ...ROOTS, '--database', database);
+    // They start together, so they race to make the schema, the key and the log.
+    return { start, database, servers: await Promise.all([start(), start()]) };
+  }
+
+  test('two front ends keep one tree, while each in turn is killed', async () => {
+    const { start, servers } = await twoFrontEnds();
+    const witness = new Witness();
+    const loads = servers.map(({ url }) => witness.load(url));
+    for (const victim of [0, 1, 0]) {
+      await witness.underLoad();
+      await servers[victim].stop('SIGKILL');
+      await witness.underLoad();
+      servers[victim] = await start();
+      loads.push(witness.load(servers[victim].url));
+    }
+    await witness.underLoad();
+    await Promise.all([...servers.map((server) => server.stop('SIGKILL')), ...loads]);
+    await witness.audit((await start()).url);
+  });
+
+  test('two front ends give one SCT to a chain that both get at once', async () => {
+    const { servers } = await twoFrontEnds();
+    for (let count = 1; count <= 40; count++) {
+      const chain = [newLeaf(), issuer];
+      const [one, other] = await Promise.all(servers.map(({ url }) => submit(url, chain)));
+      expect([one.status, other]).toEqual([200, one]);
+      expect((await get(servers[count % 2].url, 'get-sth')).tree_size).toBe(count);
+    }
+  });
+
+  test('no SCT is given while its entry cannot be committed', async () => {
+    const { database, servers } = await twoFrontEnds();
+    const blocker = new pg.Client(database);
+    await blocker.connect();
+    await blocker.query('BEGIN; LOCK ct_entries IN SHARE MODE');
+    const answer = submit(servers[0].url, [newLeaf(), issuer]);
+    const early = await Promise.race([answer, setTimeout(1000, 'no answer')]);
+    await blocker.end();
+    expect([early, (await answer).status]).toEqual(['no answer', 200]);
+  });
+
+  test('a crash of the database gives 503 until it is back, and breaks no promise', async () => {
+    const { servers } = await twoFrontEnds();
+    const health = async () => (await fetch(`${servers[0].url}/health`)).status;
+    const witness = new Witness();
+    const loads = servers.map(({ url }) => witness.load(url));
+    await witness.underLoad();
+    await postgres.crash();
+    await Promise.all(loads);
+    const whileDown = [await health(), await submit(servers[0].url, [newLeaf(), issuer])];
+    await postgres.start();
+    expect(whileDown).toMatchObject([503, { status: 503, body: { code: 'ERR_LOG_UNAVAILABLE' } }]);
+    expect(await health()).toBe(200);
+    await witness.audit(servers[1].url);
+  });
+
+  test('a front end does not start with another key, with none, or on a later schema', async () => {
+    const { database } = await twoFrontEnds();
+    const folder = folderWith({ 'other.pem': generateKey('P-256').export({ type: 'pkcs8', format: 'pem' }) });
+    const refusal = (text) => ({ status: 2, stdout: '', stderr: expect.stringContaining(text) });
+    const attempt = (...args) => xct(folder, 'serve', '--port', '0', '--database', database, ...args).exited;
+    expect(await attempt('--key', 'other.pem')).toEqual(refusal('but the key given has the ID'));
+    expect(await attempt()).toEqual(refusal('it has a key already'));
+    await sql(database, 'INSERT INTO ct_schema VALUES (1000)');
+    expect(await attempt()).toEqual(refusal('schema version 1000'));
+    expect(readdirSync(folder)).toEqual(['other.pem']);
+  });
+});

@@ -1,0 +1,33 @@
+import { afterAll, expect, test } from '@jest/globals';
+import { cleanUp, folderWith, PACKAGE, start } from './support/command.js';
+
+afterAll(cleanUp);
+
+const HOOKS = `export function resolve(specifier, context, next) {
+  if (/^(fastify|pg|prom-client|@electric-sql)\\b/.test(specifier)) throw new Error('loads ' + specifier);
+  return next(specifier, context);
+}`;
+
+function runWatched(program) {
+  const hooks = `${folderWith({ 'hooks.mjs': HOOKS })}/hooks.mjs`;
+  const watch = `(await import('node:module')).register(${JSON.stringify(hooks)}, import.meta.url);`;
+  return start(process.execPath, ['--input-type=module', '-e', watch + program], { cwd: PACKAGE }).exited;
+}
+
+test('importing the library loads no server and no database; createLog does', async () => {
+  const { stdout } = await runWatched(`
+    const library = await import('@x/ct');
+    console.log(Object.keys(library).join());
+    await library.createLog().catch((error) => console.log(error.cause.message));`);
+  expect(stdout.split('\n')).toEqual([
+    'CTError,createLog,encodeSCTList,isPrecertificate,logId,validateChain,verifySCT',
+    'loads @electric-sql/pglite',
+    '',
+  ]);
+});
+
+test('require() loads it', async () => {
+  const { stdout } = await start(process.execPath, ['-p', "typeof require('@x/ct').verifySCT"], { cwd: PACKAGE })
+    .exited;
+  expect(stdout).toBe('function\n');
+});
