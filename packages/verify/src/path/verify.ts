@@ -43,9 +43,11 @@ export function verify(leaf: Input, options: VerifyOptions): Verified {
  */
 export function verifyPath(certificates: Input | readonly Input[], options: VerifyPathOptions): Verified {
   const settings = settingsOf(options);
-  const found = findAll(certificates);
-  const path = followPath(found.map(parsed), contentsOf(settings.roots).anchors, contextOf(settings, []));
-  return conclude(path, settings);
+  const { anchors, known } = contentsOf(settings.roots);
+  const given = findAll(certificates).map((found, index) =>
+    index === 0 ? parsed(found) : known.parse(found, found.der.toString('latin1')),
+  );
+  return conclude(followPath(given, anchors, contextOf(settings, [])), settings);
 }
 
 function findAll(inputs: Input | readonly Input[]): Found[] {
