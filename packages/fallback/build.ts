@@ -5,6 +5,7 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build, type Plugin } from 'esbuild';
+import snapshot from './snapshot.json' with { type: 'json' };
 import { PEMRoots } from './src/index.js';
 
 const ENTRIES = ['index', 'install', 'register'];
@@ -20,13 +21,23 @@ function linkEntries(extension: string): Plugin {
   };
 }
 
+/** The snapshot has a string for each line of PEM, for the sake of diffs. One for each root loads faster. */
+const joinPEMLines: Plugin = {
+  name: 'join-pem-lines',
+  setup: (bundler) =>
+    bundler.onLoad({ filter: /snapshot\.json$/ }, () => {
+      const roots = snapshot.roots.map((root) => ({ ...root, pem: [root.pem.join('\n')] }));
+      return { contents: JSON.stringify({ ...snapshot, roots }), loader: 'json' };
+    }),
+};
+
 async function bundle(entryPoints: Record<string, string>, format: keyof typeof EXTENSIONS): Promise<void> {
   await build({
     absWorkingDir: process.cwd(),
     entryPoints,
     outdir: 'dist',
     outExtension: { '.js': EXTENSIONS[format] },
-    plugins: [linkEntries(EXTENSIONS[format])],
+    plugins: [linkEntries(EXTENSIONS[format]), joinPEMLines],
     bundle: true,
     format,
     platform: 'node',

@@ -20,6 +20,10 @@ export interface Root {
   readonly constraints: readonly Constraint[];
 }
 
+function joinLines(lines: readonly string[]): string {
+  return `${lines.join('\n')}\n`;
+}
+
 function freezeDeeply<T>(value: T): T {
   if (typeof value === 'object' && value !== null) Object.values(Object.freeze(value)).forEach(freezeDeeply);
   return value;
@@ -44,7 +48,7 @@ export function roots(): readonly Root[] {
     snapshot.roots.map(({ label, sha256, pem, constraints }) => ({
       label,
       sha256,
-      pem: `${pem.join('\n')}\n`,
+      pem: joinLines(pem),
       constraints: constraints as readonly Constraint[],
     })),
   );
@@ -58,8 +62,9 @@ export function roots(): readonly Root[] {
  * @example writeFileSync('roots.pem', PEMRoots());
  */
 export function PEMRoots(options?: { readonly includeConstrained?: boolean }): string {
-  return roots()
-    .filter((root) => root.constraints.length === 0 || options?.includeConstrained === true)
-    .map((root) => root.pem)
-    .join('');
+  let text = '';
+  for (const { constraints, pem } of snapshot.roots) {
+    if (constraints.length === 0 || options?.includeConstrained === true) text += joinLines(pem);
+  }
+  return text;
 }
