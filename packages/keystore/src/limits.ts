@@ -5,8 +5,14 @@ export const LIMITS = {
   bytes: 16 * 1024 * 1024,
   /** Of encodings within encodings, and of lists of bags within bags. */
   nesting: 32,
-  /** In one list: of safes, of bags, of attributes or of their values. Also of bags in the whole file. */
+  /** Of safes, of bags in the whole file, and of the members of any other list. */
   items: 10_000,
+  /** The attributes of one bag and their values, counted together. */
+  attributes: 64,
+  /** An RSA key of 16,384 bits takes about 9 KiB. */
+  keyBytes: 16 * 1024,
+  /** To load a DSA or Diffie-Hellman key is to work out its public half, at a cost that grows with the cube. */
+  finiteFieldKeyBytes: 2 * 1024,
   /** For one derivation. Java draws the line at the same number. */
   iterations: 5_000_000,
   /** For all the derivations of a file. */
@@ -17,6 +23,9 @@ const UNITS: Record<keyof typeof LIMITS, string> = {
   bytes: 'bytes',
   nesting: 'levels of nesting',
   items: 'items',
+  attributes: 'attributes and values on one key or certificate',
+  keyBytes: 'bytes for a private key',
+  finiteFieldKeyBytes: 'bytes for a DSA or Diffie-Hellman key',
   iterations: 'iterations for one key derivation',
   totalIterations: 'iterations for all its key derivations',
 };

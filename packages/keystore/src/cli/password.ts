@@ -2,7 +2,7 @@ import { createInterface } from 'node:readline';
 import { Writable } from 'node:stream';
 import { decodeText } from '@x/verify/pem';
 import { quote } from '../errors.js';
-import { UsageError } from './command.js';
+import { note, UsageError } from './command.js';
 import { readInput } from './files.js';
 
 export const PASSWORD_OPTIONS = { 'password-file': { type: 'string' }, 'password-env': { type: 'string' } } as const;
@@ -22,6 +22,7 @@ async function fromFile(path: string): Promise<string> {
   if (line.trim() === '' && others.some((each) => each.trim() !== '')) {
     throw new UsageError(`The first line of ${quote(path)} is empty. The password must be on it.`);
   }
+  if (line !== line.trim()) note(`The password in ${quote(path)} starts or ends with a space, which counts.`);
   return line;
 }
 

@@ -22,7 +22,10 @@ export function passwordForms(password: string): Password[] {
   const standard = encodePassword(password);
   // Writers differ on whether no password is the empty string or no bytes at all, and their users cannot tell.
   if (password === '') return [standard, { ...standard, pkcs12: Buffer.alloc(0) }];
-  // Before 1.1.0, OpenSSL took each byte of UTF-8 for a character.
   const bytewise = standard.pbkdf2.toString('latin1');
-  return bytewise === password ? [standard] : [standard, { ...standard, pkcs12: terminatedBMP(bytewise) }];
+  if (bytewise === password) return [standard];
+  // Before 1.1.0, OpenSSL took each byte of UTF-8 for a character. For PBES2, node-forge uses Latin-1.
+  const latin1 = Buffer.from(password, 'latin1');
+  const isLatin1 = latin1.toString('latin1') === password;
+  return [standard, { pkcs12: terminatedBMP(bytewise), pbkdf2: isLatin1 ? latin1 : standard.pbkdf2 }];
 }

@@ -25,11 +25,11 @@ export interface Protection {
 }
 
 export function protectionFor(password: string, options: EncodeOptions): Protection {
-  // A key, its certificates and the MAC stay within the 600,000 that Windows and .NET allow a file.
-  const { legacy = false, iterations = 100_000, saltLength = 20 } = options;
+  // Well within the 300,000 that .NET allows a derivation by default.
+  const { legacy, iterations = 100_000, saltLength = 20 } = options;
   return {
     password: encodePassword(password),
-    legacy,
+    legacy: legacy === true,
     iterations: checkInteger('iterations', iterations, 1, LIMITS.iterations),
     saltLength: checkInteger('saltLength', saltLength, 8, 64),
   };

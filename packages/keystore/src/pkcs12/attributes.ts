@@ -18,12 +18,15 @@ function readName(reader: BerReader): string {
 /** RFC 7292 §4.2: bagAttributes. The values are copies, which share no memory with a decrypted key. */
 export function readLabels(bag: BerReader): Labels {
   if (bag.nextTag === undefined) return {};
-  const all = bag.list(Tag.set, (items) =>
-    items.sequence((fields) => ({
-      oid: fields.oid(),
-      values: fields.list(Tag.set, (each) => new Uint8Array(each.raw())),
-    })),
-  );
+  let count = 0;
+  const readValue = (values: BerReader): Uint8Array => {
+    checkLimit('attributes', ++count);
+    return new Uint8Array(values.raw());
+  };
+  const all = bag.list(Tag.set, (items) => {
+    checkLimit('attributes', ++count);
+    return items.sequence((fields) => ({ oid: fields.oid(), values: fields.list(Tag.set, readValue) }));
+  });
   const name = all.find((each) => each.oid === FRIENDLY_NAME)?.values[0];
   const keyId = all.find((each) => each.oid === LOCAL_KEY_ID)?.values[0];
   const attributes = all.filter((each) => each.oid !== FRIENDLY_NAME && each.oid !== LOCAL_KEY_ID);
@@ -50,7 +53,6 @@ function checkAttribute({ oid: type, values }: Attribute): void {
   if (!Array.isArray(values) || !values.every(isOneValue)) {
     throw invalidArgument(`the values of the attribute ${type}`, 'encoded ASN.1 values', 'something else');
   }
-  checkLimit('items', values.length);
 }
 
 /** The bagAttributes, or no bytes if there are none. */
@@ -68,6 +70,6 @@ export function writeLabels({ friendlyName, localKeyId, attributes = [] }: Label
     if (!types.isUint8Array(localKeyId)) throw invalidArgument('localKeyId', 'a Uint8Array', typeOf(localKeyId));
     all.push({ oid: LOCAL_KEY_ID, values: [octetString(localKeyId)] });
   }
-  checkLimit('items', all.length);
+  checkLimit('attributes', all.length + all.flatMap(({ values }) => values).length);
   return all.length === 0 ? new Uint8Array() : setOf(all.map((each) => sequence(oid(each.oid), setOf(each.values))));
 }

@@ -26,7 +26,8 @@ export interface Opened {
 }
 
 /** The forms of the password, with the one that the MAC was made with first. */
-async function authenticate(mac: MAC, data: Buffer, forms: readonly Password[]): Promise<Password[]> {
+async function authenticate(mac: MAC, data: Buffer, password: string): Promise<Password[]> {
+  const forms = passwordForms(password);
   for (const form of forms) {
     if (await mac.matches(form, data)) return [form, ...forms.filter((other) => other !== form)];
   }
@@ -64,7 +65,7 @@ function encryptedIn(safe: Safe): Encrypted[] {
 export async function openPKCS12(bytes: Uint8Array, password: string): Promise<Opened> {
   if (!types.isUint8Array(bytes)) throw invalidArgument('the file', 'a Uint8Array', typeOf(bytes));
   const { safes: data, mac } = readEnvelope(bytes);
-  const forms = mac ? await authenticate(mac, data, passwordForms(password)) : passwordForms(password);
+  const forms = mac ? await authenticate(mac, data, password) : passwordForms(password);
   const authenticated = mac !== undefined;
 
   // Work is counted as soon as it comes into view, before any of it is done.

@@ -34,8 +34,8 @@ function toBinary(bytes: Uint8Array): Uint8Array {
   const text = decodeText(bytes);
   if (text.trim() === '') throw notPKCS12('it is empty');
   // `certutil -encode` calls whatever it encodes a certificate.
-  const base64 = text.replace(/-----(?:BEGIN|END) (?:PKCS12|CERTIFICATE)-----|\s+/g, '');
-  if (base64.startsWith('M') && !/[^\w+/=-]|-----/.test(base64)) return Buffer.from(base64, 'base64');
+  const base64 = text.replace(/-----(?:BEGIN|END) (?:PKCS12|CERTIFICATE)-----/g, '').trimStart();
+  if (base64.startsWith('M') && !/[^\w+/= \t\r\n-]|-----/.test(base64)) return Buffer.from(base64, 'base64');
   throw notPKCS12(text.includes('-----BEGIN ') ? 'it is PEM' : 'it is neither ASN.1 nor base64');
 }
 

@@ -3,9 +3,13 @@ import { createPrivateKey, type KeyObject, X509Certificate } from 'node:crypto';
 import { encodePEM } from '@x/verify/pem';
 import { BerReader } from '../asn1/ber.js';
 import { damaged, notImplemented } from '../errors.js';
+import { checkLimit } from '../limits.js';
 
 /** RSA, RSASSA-PSS, DSA, EC, and RFC 8410's four: with one of these, a key that fails to load is damaged. */
 const KNOWN_KEY_ALGORITHM = /^(?:1\.2\.840\.(?:113549\.1\.1\.10?|10040\.4\.1|10045\.2\.1)|1\.3\.101\.11[0-3])$/;
+
+/** DSA, and Diffie-Hellman in PKCS#3 and in X9.42. */
+const FINITE_FIELD_ALGORITHMS = ['1.2.840.10040.4.1', '1.3.14.3.2.12', '1.2.840.113549.1.3.1', '1.2.840.10046.2.1'];
 
 /** RFC 5208 §5: PrivateKeyInfo. */
 function keyAlgorithm(der: Buffer): string {
@@ -17,20 +21,27 @@ function keyAlgorithm(der: Buffer): string {
   });
 }
 
+export function checkKeySize(der: Buffer): Buffer {
+  checkLimit(FINITE_FIELD_ALGORITHMS.includes(keyAlgorithm(der)) ? 'finiteFieldKeyBytes' : 'keyBytes', der.length);
+  return der;
+}
+
 export function loadKey(der: Buffer): KeyObject {
-  const algorithm = keyAlgorithm(der);
+  checkKeySize(der);
   try {
     return createPrivateKey({ key: der, format: 'der', type: 'pkcs8' });
   } catch (cause) {
+    const algorithm = keyAlgorithm(der);
     if (KNOWN_KEY_ALGORITHM.test(algorithm)) throw damaged('a private key is malformed', cause);
     throw notImplemented(`The key algorithm ${algorithm}`);
   }
 }
 
 export function loadCertificate(der: Uint8Array): X509Certificate {
+  // Node looks for PEM first even in DER, and would take a certificate that this one merely quotes.
+  const quotesPEM = Buffer.from(der).includes('-----BEGIN');
   try {
-    // Node looks for PEM first even in DER, and would take a certificate that this one merely quotes.
-    return new X509Certificate(encodePEM('CERTIFICATE', der));
+    return new X509Certificate(quotesPEM ? encodePEM('CERTIFICATE', der) : der);
   } catch (cause) {
     throw damaged('a certificate is malformed', cause);
   }

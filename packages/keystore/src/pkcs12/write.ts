@@ -7,6 +7,7 @@ import { type Protection, writeEncrypted, writeMAC } from '../pbe/protect.js';
 import { writeLabels } from './attributes.js';
 import type { Entry } from './contents.js';
 import { CERT_BAG, DATA, ENCRYPTED_CONTENT_TAG, ENCRYPTED_DATA, SHROUDED_KEY_BAG, X509_CERTIFICATE } from './oids.js';
+import { checkKeySize } from './values.js';
 
 const data = (content: Uint8Array): Uint8Array => sequence(oid(DATA), explicit(octetString(content)));
 
@@ -17,11 +18,8 @@ export function certificateBag(entry: Entry<X509Certificate>): Uint8Array {
 
 export async function keyBag(entry: Entry<KeyObject>, protection: Protection): Promise<Uint8Array> {
   const labels = writeLabels(entry);
-  const encrypted = await writeEncrypted(
-    entry.value.export({ type: 'pkcs8', format: 'der' }),
-    Tag.octetString,
-    protection,
-  );
+  const der = checkKeySize(entry.value.export({ type: 'pkcs8', format: 'der' }));
+  const encrypted = await writeEncrypted(der, Tag.octetString, protection);
   return sequence(oid(SHROUDED_KEY_BAG), explicit(sequence(encrypted)), labels);
 }
 

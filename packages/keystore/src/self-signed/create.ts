@@ -1,6 +1,7 @@
-import { createPublicKey, type KeyObject, randomBytes, webcrypto, X509Certificate } from 'node:crypto';
+import { createPublicKey, type KeyObject, randomBytes, webcrypto, type X509Certificate } from 'node:crypto';
 import { types } from 'node:util';
 import { checkInteger, invalidArgument, typeOf } from '../errors.js';
+import { loadCertificate } from '../pkcs12/values.js';
 import type { PEMIdentity } from '../to-pem.js';
 import { type KeyType, keyFor, signerFor } from './keys.js';
 import { identityOf, type Subject } from './names.js';
@@ -91,7 +92,7 @@ export async function createSelfSigned(options: SelfSignedOptions = {}): Promise
     webcrypto,
   );
 
-  const certificate = new X509Certificate(Buffer.from(rawData));
+  const certificate = loadCertificate(new Uint8Array(rawData));
   const key = privateKey.export({ type: 'pkcs8', format: 'pem' }).toString();
   return { key, cert: certificate.toString(), certificate, privateKey, publicKey };
 }

@@ -20,7 +20,10 @@ test.each([
   ['from PowerShell', Buffer.from(`\ufeff${password}\r\n`, 'utf16le')],
 ])('a password file %s', async (_, saved) => {
   write({ saved });
-  expect(await cli('to-pem in.pfx --password-file saved')).toMatchObject(opened);
+  expect(await cli('to-pem in.pfx --password-file saved')).toEqual({
+    ...opened,
+    stderr: expect.stringContaining('space'),
+  });
 });
 
 test('a password from standard input or the environment', async () => {
@@ -44,6 +47,11 @@ test.each([
   const result = await cli(`from-pem in.pem --out out.pfx ${flags}`);
   expect(result).toMatchObject({ status: 2, stderr: expect.stringContaining(reason) });
   expect(list()).not.toContain('out.pfx');
+});
+
+test('a file without a password is written only on request', async () => {
+  await cli('from-pem in.pem --out out.pfx --no-password --iterations 2');
+  expect(summary(await decodePKCS12(read('out.pfx')))).toEqual(summaryOf(leaf));
 });
 
 const hasTerminal = process.platform === 'linux' && hasCommand('script', 'the prompt');

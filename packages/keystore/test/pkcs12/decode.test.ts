@@ -62,6 +62,13 @@ describe('passwords', () => {
     expect(summary(await decodePKCS12(await legacyFile(widened, widened), 'päss'))).toEqual(summaryOf(leaf));
   });
 
+  test('one that node-forge wrote in Latin-1 opens, but not with another that has the same low bytes', async () => {
+    const safe = data(sequence(shroudedKeyBag(key, { password: Buffer.from('päss', 'latin1') }), certBag(leaf.der)));
+    const mac = await writeMAC(sequence(safe), { password: encodePassword('päss'), iterations: 2, saltLength: 8 });
+    expect(summary(await decodePKCS12(made.sealed(sequence(safe), mac), 'päss'))).toEqual(summaryOf(leaf));
+    await expect(decodePKCS12(made.withoutMAC(safe), 'pǤss')).rejects.toEqual(failure('ERR_INCORRECT_PASSWORD'));
+  });
+
   test.each(['wrong', '', undefined, `${PASSWORD} `])('%j is incorrect', async (password) => {
     await expect(decodePKCS12(file, password)).rejects.toEqual(failure('ERR_INCORRECT_PASSWORD'));
   });

@@ -67,7 +67,9 @@ describe('encodePKCS12', () => {
 
   test('refuses to write what could not be opened', async () => {
     const writing = encodePKCS12({ keys: Array(4).fill(leaf.privateKey) }, 'p', { iterations: 5_000_000 });
-    await expect(writing).rejects.toEqual(failure('ERR_LIMIT_EXCEEDED'));
+    await expect(writing).rejects.toEqual(failure('ERR_LIMIT_EXCEEDED', 'iterations'));
+    const crowded = labelled({ attributes: [{ oid: '1.2.3', values: Array(64).fill(Buffer.of(5, 0)) }] });
+    await expect(encodePKCS12(crowded, 'p', QUICK)).rejects.toEqual(failure('ERR_LIMIT_EXCEEDED', 'attributes'));
   });
 });
 

@@ -16,6 +16,7 @@ const secrets = (count) => Array(count).fill(bag(5, empty));
 const sha1MAC = (count) =>
   sequence(sequence(sequence(oid('1.3.14.3.2.26')), octetString(Buffer.alloc(20))), salt, integer(count));
 const legacyKey = (count) => bag(2, sequence(sequence(oid(`${PKCS}.12.1.3`), sequence(salt, integer(count))), salt));
+const keyOfSize = (type, size) => bag(1, sequence(integer(0), sequence(oid(type)), octetString(Buffer.alloc(size))));
 const inPieces = (levels) => nested(levels, (inner) => der.element(0x24, inner), octetString(empty));
 
 test.each([
@@ -48,6 +49,13 @@ test.each([
     made.withSafes(made.encryptedSafe(sequenceOf(costlyKeys))),
     '20,000,000 iterations',
   ],
+  [
+    'many attribute values',
+    withBags([bag(5, empty, made.attribute('1.2.3', ...Array(64).fill(empty)))]),
+    '64 attributes',
+  ],
+  ['a huge key', withBags([keyOfSize(`${PKCS}.1.1`, 16_384)]), '16,384 bytes'],
+  ['a large DSA key', withBags([keyOfSize('1.2.840.10040.4.1', 2048)]), '2,048 bytes'],
   ['many safes', made.withSafes(...Array(10_001).fill(data(empty))), '10,000 items'],
   ['bags over several safes', made.withSafes(...Array(2).fill(data(sequenceOf(secrets(5001))))), '10,000 items'],
 ])('a file is refused for %s', async (_, bytes, limit) => {

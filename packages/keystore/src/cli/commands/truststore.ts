@@ -1,3 +1,4 @@
+import type { X509Certificate } from 'node:crypto';
 import { type Root, roots, source } from '@x/fallback';
 import { decodeBundle } from '@x/verify/pem';
 import { quote } from '../../errors.js';
@@ -36,7 +37,7 @@ Example: x-keystore truststore company-root.pem --out truststore.p12`,
     const { values, positionals } = parse(args, { 'include-constrained': flag, 'no-mozilla': flag, ...WRITE_OPTIONS });
     const { path, options } = writeSettings(values);
     if (values['no-mozilla'] && positionals.length === 0) throw new UsageError('With --no-mozilla, name a file.');
-    const own = [];
+    const own: X509Certificate[] = [];
     for (const file of positionals) {
       const bytes = await readInput(file);
       own.push(...(await inFile(file, () => decodeBundle(bytes).map(loadCertificate))));
