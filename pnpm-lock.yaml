@@ -116,6 +116,9 @@ importers:
       '@electric-sql/pglite':
         specifier: ^0.6.3
         version: 0.6.3
+      '@x/nss':
+        specifier: workspace:*
+        version: link:../nss
       '@x/test-pki':
         specifier: workspace:*
         version: link:../../tools/test-pki
