@@ -1,3 +1,4 @@
+import tls from 'node:tls';
 import { install } from '@x/fallback/install';
 import { testDefaultRoots, testNode, testSystemStore } from './support/rule-of-install.js';
 import { authorities, createWorld } from './support/world.js';
@@ -13,7 +14,8 @@ testDefaultRoots(evaluate, ['tls', 'https', 'http2', 'fetch']);
 testSystemStore(evaluate);
 testNode(evaluate, () => world);
 
-test('connections with the same options share one context, so the roots are read once', async () => {
+const whereWrapped = tls.setDefaultCACertificates === undefined ? test : test.skip;
+whereWrapped('connections with the same options share one context, so the roots are read once', async () => {
   const body = `install();
     const contextOf = (options) => {
       const socket = tls.connect(ports.bundle, '127.0.0.1', options);
@@ -21,7 +23,7 @@ test('connections with the same options share one context, so the roots are read
       socket.destroy();
       return context;
     };
-    return tls.setDefaultCACertificates !== undefined || contextOf({}) === contextOf({ servername: 'localhost' })`;
+    return contextOf({}) === contextOf({ servername: 'localhost' })`;
   expect(await evaluate(body)).toBe(true);
 });
 

@@ -27,12 +27,10 @@ function decode(certdata: string | Uint8Array): string {
 
 /** The lines that are neither blank nor comments, without the space around them. */
 export function* significantLines(certdata: string | Uint8Array): Generator<Line, void> {
-  const source = decode(certdata).replace(/\r\n?/g, '\n');
-  for (let start = 0, number = 1; start < source.length; number++) {
-    const newline = source.indexOf('\n', start);
-    const end = newline === -1 ? source.length : newline;
-    const text = source.slice(start, end).trim();
+  let number = 0;
+  for (const [line] of decode(certdata).matchAll(/[^\r\n]*(?:\r\n?|\n|$)/g)) {
+    const text = line.trim();
+    number++;
     if (text !== '' && !text.startsWith('#')) yield { number, text };
-    start = end + 1;
   }
 }

@@ -46,12 +46,21 @@ export class CertdataObject {
     return this.#attributes.get(name);
   }
 
+  require(name: string): Attribute {
+    const attribute = this.find(name);
+    if (attribute === undefined) {
+      const message = `The object that starts here has no ${name}. Is the file cut off?`;
+      throw new CertdataError('ERR_CERTDATA_INCOMPLETE', message, this.line);
+    }
+    return attribute;
+  }
+
   text(name: string, type: string): string {
-    return this.#require(name, type).toString();
+    return this.#valueOf(name, type).toString();
   }
 
   bytes(name: string): Buffer {
-    return Buffer.from(this.#require(name, 'MULTILINE_OCTAL'));
+    return Buffer.from(this.#valueOf(name, 'MULTILINE_OCTAL'));
   }
 
   /** The name of an attribute on which the two objects differ, if there is one. */
@@ -60,12 +69,8 @@ export class CertdataObject {
     return differing?.name ?? other.names.find((name) => this.find(name) === undefined);
   }
 
-  #require(name: string, type: string): Buffer | string {
-    const attribute = this.find(name);
-    if (attribute === undefined) {
-      const message = `The object that starts here has no ${name}. Is the file cut off?`;
-      throw new CertdataError('ERR_CERTDATA_INCOMPLETE', message, this.line);
-    }
+  #valueOf(name: string, type: string): Buffer | string {
+    const attribute = this.require(name);
     if (attribute.type !== type) {
       const message = `Expected ${name} to be ${type}, got ${quote(attribute.type)}.`;
       throw new CertdataError('ERR_CERTDATA_SYNTAX', message, attribute.line);

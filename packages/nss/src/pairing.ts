@@ -61,10 +61,12 @@ function indexBy(objects: CertdataObject[], keyOf: (object: CertdataObject) => s
   return index;
 }
 
-/** Nothing marks an object's end, so a cut between two lines shows only in what the last trust object lacks. */
-function checkLastIsWhole(trusts: readonly CertdataObject[]): void {
-  const closing = 'CKA_TRUST_STEP_UP_APPROVED';
-  if (trusts.at(-2)?.find(closing) !== undefined) trusts.at(-1)?.text(closing, 'CK_BBOOL');
+/** Nothing marks an object's end, so a cut between lines shows only in a last object that closes unlike the rest. */
+function checkLastIsWhole(objects: readonly CertdataObject[]): void {
+  const last = objects.at(-1);
+  const closing = last?.class === 'CKO_CERTIFICATE' ? 'CKA_NSS_EMAIL_DISTRUST_AFTER' : 'CKA_TRUST_STEP_UP_APPROVED';
+  const rest = objects.filter((object) => object !== last && object.class === last?.class);
+  if (rest.length > 0 && rest.every((object) => object.find(closing))) last?.require(closing);
 }
 
 function pair(certificate: CertdataObject, hash: string, trusts: ReadonlyMap<string, CertdataObject>): Pair {
@@ -89,7 +91,7 @@ function pair(certificate: CertdataObject, hash: string, trusts: ReadonlyMap<str
 /** Each certificate with its trust, and every trust object, both in the order of the file. */
 export function pairObjects(objects: readonly CertdataObject[]): { pairs: Pair[]; trusts: CertdataObject[] } {
   const ofClass = (name: string): CertdataObject[] => objects.filter((object) => object.class === name);
-  checkLastIsWhole(ofClass('CKO_NSS_TRUST'));
+  checkLastIsWhole(objects);
   const certificates = indexBy(ofClass('CKO_CERTIFICATE'), hashOf);
   const trusts = indexBy(ofClass('CKO_NSS_TRUST'), targetOf);
   const pairs = [...certificates].map(([hash, certificate]) => pair(certificate, hash, trusts));

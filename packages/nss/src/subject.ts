@@ -3,6 +3,8 @@
 const SEQUENCE = 0x30;
 const VERSION = 0xa0;
 const COMMON_NAME = Buffer.of(0x55, 0x04, 0x03);
+/** Far more than any part of a certificate that is read here has. */
+const MAX_ELEMENTS = 100;
 
 interface Element {
   readonly tag: number;
@@ -18,7 +20,7 @@ function elementsOf(bytes: Buffer = Buffer.alloc(0)): Element[] {
     const start = at + 2 + (first > 0x80 ? first - 0x80 : 0);
     const length = first < 0x80 ? first : bytes.subarray(at + 2, start).reduce((sum, byte) => sum * 256 + byte, 0);
     at = start + length;
-    if (at > bytes.length) return [];
+    if (at > bytes.length || elements.length === MAX_ELEMENTS) return [];
     elements.push({ tag, content: bytes.subarray(start, at) });
   }
   return elements;

@@ -5,6 +5,7 @@ import type { Line } from './lines.js';
 
 const OCTAL_ESCAPE = /\\[0-3][0-7]{2}/y;
 const OCTAL_ESCAPE_LENGTH = 4;
+const MAX_STRING_LENGTH = 65_536;
 
 export function withoutComment(text: string): string {
   const hash = text.indexOf('#');
@@ -43,9 +44,10 @@ function closingQuote(text: string): number {
 /** A quoted string, in which `\xC3` and `\303` each stand for a byte of UTF-8. */
 export function readString(text: string, line: number): string {
   const refuse = (problem: string): never => {
-    throw new CertdataError('ERR_CERTDATA_SYNTAX', `${problem}: ${quote(text)}.`, line);
+    throw new CertdataError('ERR_CERTDATA_SYNTAX', `${problem}: ${quote(text.replace(/^"|"$/g, ''))}.`, line);
   };
   const end = closingQuote(text);
+  if (end > MAX_STRING_LENGTH) refuse('A string is over 64 KB');
   if (!text.startsWith('"') || end === -1 || withoutComment(text.slice(end + 1)) !== '') {
     refuse('Expected one string in double quotes');
   }
@@ -57,6 +59,6 @@ export function readString(text: string, line: number): string {
       return plain ?? refuse('A string has a bad escape');
     });
   const bytes = Buffer.from(unescaped, 'latin1');
-  if (!isUtf8(bytes) || text.includes('\uFFFD')) refuse('A string is not UTF-8; save the file as UTF-8');
+  if (!isUtf8(bytes) || text.includes('\uFFFD')) refuse('The file must be saved as UTF-8, and this string is not');
   return bytes.toString();
 }

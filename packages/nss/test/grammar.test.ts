@@ -1,6 +1,6 @@
 import { CertdataError, parse } from '@x/nss';
 import { createRoot } from '@x/test-pki';
-import { CERTDATA_HEADER, writeCertdata } from '@x/test-pki/certdata';
+import { CERTDATA_HEADER, certificateObject, trustObject, writeCertdata } from '@x/test-pki/certdata';
 import { damaged, fuzz } from '@x/test-pki/fuzz';
 
 const entries = [
@@ -64,6 +64,7 @@ describe('refuses, at the line,', () => {
     ['a value after MULTILINE_OCTAL', 'MULTILINE_OCTAL', 'MULTILINE_OCTAL \\060', 'ERR_CERTDATA_SYNTAX'],
     ['an open string', '"Second"', '"Second', 'ERR_CERTDATA_SYNTAX'],
     ['two strings', '"Second"', '"Sec" "ond"', 'ERR_CERTDATA_SYNTAX'],
+    ['an endless string', '"Second"', `"${'x'.repeat(70_000)}"`, 'ERR_CERTDATA_SYNTAX'],
     ['a bad escape', '"Second"', '"\\q"', 'ERR_CERTDATA_SYNTAX'],
     ['an escape that is not UTF-8', '"Second"', '"\\xE9"', 'ERR_CERTDATA_SYNTAX'],
     ['a boolean that is neither', 'CK_TRUE', 'CK_MAYBE', 'ERR_CERTDATA_SYNTAX'],
@@ -102,6 +103,13 @@ test('refuses a file that is cut off anywhere inside an object', () => {
     if (refusalOf(clean.slice(0, end))?.line === undefined) accepted.push(clean.slice(end - 40, end));
   }
   expect(accepted).toEqual([]);
+});
+
+test('refuses a last certificate that is cut off before its date, when its trust came first', () => {
+  const whole = CERTDATA_HEADER + entries.map((entry) => trustObject(entry) + certificateObject(entry)).join('');
+  expect(parse(whole)).toEqual(expected);
+  const cut = whole.slice(0, whole.lastIndexOf('CKA_NSS_SERVER_DISTRUST_AFTER'));
+  expect(refusalOf(cut)).toMatchObject({ code: 'ERR_CERTDATA_INCOMPLETE' });
 });
 
 test('refuses more than 64 MB before it reads any', () => {
