@@ -6,7 +6,7 @@ export default {
   roots: ['<rootDir>/packages', '<rootDir>/tools'],
   testMatch: [slow ? '**/test/**/*.slow.test.ts' : '**/test/**/*.test.ts'],
   testPathIgnorePatterns: ['/node_modules/', ...(slow ? [] : ['\\.slow\\.test\\.ts$'])],
-  testTimeout: slow ? 600_000 : 60_000,
+  testTimeout: 1000 * ((slow ? 600 : 60) + Number(process.env.FUZZ_SECONDS ?? 0)),
   extensionsToTreatAsEsm: ['.ts'],
   transform: { '\\.ts$': ['@swc/jest', { jsc: { target: 'es2022', experimental: { keepImportAttributes: true } } }] },
   moduleNameMapper: {

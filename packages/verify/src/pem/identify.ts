@@ -43,5 +43,7 @@ export function describeText(text: string): string {
   if (/^[[{]/.test(start)) return 'JSON';
   if (/^(?:ssh|ecdsa)-/.test(start)) return 'an SSH key';
   if (/^[^\r\n]+\.(?:pem|crt|cer|der|key|csr|crl)$/i.test(start)) return 'a file name (pass the content of the file)';
-  return /[^\t\r\n -~\x80-\uffff]/.test(start) ? 'binary data that is not DER' : 'text with no "-----BEGIN" line';
+  return /[^\t\r\n -~\x80-\uffff]/.test(text.slice(0, 400))
+    ? 'binary data that is not DER'
+    : 'text with no "-----BEGIN" line';
 }

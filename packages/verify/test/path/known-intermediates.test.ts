@@ -1,0 +1,21 @@
+import { createRoot, der } from '@x/test-pki';
+import { KnownIntermediates } from '../../src/path/known-intermediates.js';
+import { readFields } from '../../src/x509/fields.js';
+
+const { privateKey: key } = createRoot();
+
+function remembered(known, certificates) {
+  for (const fields of certificates) known.remember(fields, fields.publicKey);
+  const isKnown = (fields) => known.parse({ der: fields.der, place: String }, fields.der.toString('latin1')) === fields;
+  return certificates.map(isKnown);
+}
+
+test('keeps the latest 512', () => {
+  const certificates = Array.from({ length: 514 }, () => readFields(createRoot({ key }).der));
+  expect(remembered(new KnownIntermediates(), certificates)).toEqual([false, false, ...Array(512).fill(true)]);
+});
+
+test('does not keep a huge one', () => {
+  const huge = createRoot({ extensions: [{ oid: '1.2.3', value: der.octetString(Buffer.alloc(200_000)) }] });
+  expect(remembered(new KnownIntermediates(), [readFields(huge.der)])).toEqual([false]);
+});
