@@ -10,11 +10,15 @@ export async function pkijsAccepts(
   trustedCerts: Certificate[],
   parameters?: Parameters,
 ): Promise<boolean> {
+  let searches = 0;
   const engine = new CertificateChainValidationEngine({
     trustedCerts,
     certs: [...chain.intermediates, chain.leaf].map(parseWithPkijs),
     crls: chain.crls?.map((der) => CertificateRevocationList.fromBER(new Uint8Array(der))) ?? [],
     checkDate: chain.time,
+    // On CAs that sign each other, the engine would search for ever.
+    findIssuer: (certificate, self, crypto) =>
+      ++searches > 100 ? Promise.reject(new Error('A cycle')) : self.defaultFindIssuer(certificate, self, crypto),
   });
   return (await engine.verify(parameters)).result;
 }
