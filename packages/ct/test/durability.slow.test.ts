@@ -5,7 +5,7 @@ import { setTimeout } from 'node:timers/promises';
 import { afterAll, afterEach, beforeAll, describe, expect, test } from '@jest/globals';
 import { generateKey } from '@x/test-pki';
 import pg from 'pg';
-import { cleanUp, folderWith, get, serve, submit, xct } from './support/command.js';
+import { cleanUp, folderWith, get, refusal, serve, submit, xct } from './support/command.js';
 import { issuer, newLeaf, root } from './support/pki.js';
 import { sql, startPostgres } from './support/postgres.js';
 import { MTH } from './support/rfc6962.js';
@@ -117,7 +117,7 @@ describe('on PostgreSQL', () => {
     const [folder, database] = [withRoots(), await postgres.createDatabase()];
     const start = () => serve(folder, ...ROOTS, '--database', database);
     // They start together, so they race to make the schema, the key and the log.
-    return { start, database, servers: await Promise.all([start(), start()]) };
+    return { start, folder, database, servers: await Promise.all([start(), start()]) };
   }
 
   test('two front ends keep one tree, while each in turn is killed', async () => {
@@ -144,6 +144,13 @@ describe('on PostgreSQL', () => {
       expect([one.status, other]).toEqual([200, one]);
       expect((await get(servers[count % 2].url, 'get-sth')).tree_size).toBe(count);
     }
+  });
+
+  test('front ends share one new key, which another database does not get to fork with', async () => {
+    const { folder, servers } = await twoFrontEnds();
+    expect(readdirSync(join(folder, 'x-ct-data/keys'))).toHaveLength(1);
+    const other = await serve(folder, '--database', await postgres.createDatabase());
+    expect([servers[1].id === servers[0].id, other.id === servers[0].id]).toEqual([true, false]);
   });
 
   test('no SCT is given while its entry cannot be committed', async () => {
@@ -175,7 +182,6 @@ describe('on PostgreSQL', () => {
   test('a front end does not start with another key, with none, or on a later schema', async () => {
     const { database } = await twoFrontEnds();
     const folder = folderWith({ 'other.pem': generateKey('P-256').export({ type: 'pkcs8', format: 'pem' }) });
-    const refusal = (text) => ({ status: 2, stdout: '', stderr: expect.stringContaining(text) });
     const attempt = (...args) => xct(folder, 'serve', '--port', '0', '--database', database, ...args).exited;
     expect(await attempt('--key', 'other.pem')).toEqual(refusal('but the key given has the ID'));
     expect(await attempt()).toEqual(refusal('it has a key already'));

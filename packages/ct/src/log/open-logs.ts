@@ -1,9 +1,10 @@
+import type { KeyObject } from 'node:crypto';
 import { CTError } from '../errors.js';
 import { openDatabase, type StorageOptions } from '../storage/open.js';
 import { describeLog } from '../storage/registry.js';
 import { logId } from '../x509/log-id.js';
 import { FrontEnd } from './front-end.js';
-import { ownKey } from './key-file.js';
+import { startWithOwnKey } from './own-key.js';
 import type { Settings } from './settings.js';
 
 export interface OpenLogs {
@@ -39,7 +40,8 @@ export async function openLogs(storage: StorageOptions, settings: readonly Setti
   const logs: FrontEnd[] = [];
   try {
     for (const each of settings) {
-      logs.push(await FrontEnd.open(database, each, each.key ?? (await ownKey(database, each.prefix, storage.data))));
+      const start = (key: KeyObject): Promise<FrontEnd> => FrontEnd.open(database, each, key);
+      logs.push(await (each.key ? start(each.key) : startWithOwnKey(database, each.prefix, storage.data, start)));
     }
   } catch (error) {
     await database.close();

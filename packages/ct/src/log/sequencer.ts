@@ -37,10 +37,18 @@ export class Sequencer<Item, Result> {
     await this.#draining;
   }
 
+  /** PGlite never yields to the event loop, so requests are let in here for as long as each turn brings more. */
+  async #gather(): Promise<void> {
+    let before: number;
+    do {
+      before = this.#waiting.length;
+      await setImmediate();
+    } while (before < this.#waiting.length && this.#waiting.length < MAX_BATCH);
+  }
+
   async #drain(): Promise<void> {
     while (this.#waiting.length > 0) {
-      // PGlite never yields to the event loop: without this, each batch would hold one request.
-      await setImmediate();
+      await this.#gather();
       const batch = this.#waiting.splice(0, MAX_BATCH);
       const results = this.#commit(batch.map(({ item }) => item));
       for (const [index, { resolve }] of batch.entries()) resolve(results.then((all) => all[index] as Result));

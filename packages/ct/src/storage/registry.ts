@@ -13,8 +13,12 @@ export function describeLog(prefix: string): string {
   return prefix === '' ? 'the log with no prefix' : `the log "${prefix}"`;
 }
 
-export async function isRegistered(database: Queryable, prefix: string): Promise<boolean> {
-  return (await database.query('SELECT FROM ct_logs WHERE prefix = $1', [prefix])).length > 0;
+/** The public key of the log with this prefix, if the log has begun. */
+export async function registeredKey(database: Queryable, prefix: string): Promise<Buffer | undefined> {
+  const [row] = await database.query<{ key: Buffer }>('SELECT public_key AS key FROM ct_logs WHERE prefix = $1', [
+    prefix,
+  ]);
+  return row?.key;
 }
 
 /**

@@ -32,6 +32,8 @@ export const MIGRATIONS: readonly Migration[] = [
       UNIQUE (identity_hash, log_id),
       UNIQUE (leaf_hash, log_id)
     )`,
+    // Keys and signatures do not compress, so PostgreSQL need not try.
+    'ALTER TABLE ct_entries ALTER leaf_input SET STORAGE EXTERNAL, ALTER extra_data SET STORAGE EXTERNAL',
   ],
 ];
 

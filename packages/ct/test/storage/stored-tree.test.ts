@@ -141,6 +141,15 @@ test.each([
   await expect(open(prefix)).rejects.toMatchObject({ code: 'ERR_DATABASE_CORRUPT' });
 });
 
+test('PGlite is given a checkpoint now and then, which keeps its write-ahead log short', async () => {
+  const tree = await open('checkpoints');
+  const checkpoint = () => database.query('SELECT checkpoint_lsn::text FROM pg_control_checkpoint()');
+  const before = await checkpoint();
+  jest.spyOn(performance, 'now').mockReturnValue(performance.now() + 31_000);
+  await tree.append(submissions(0, 1));
+  expect(await checkpoint()).not.toEqual(before);
+});
+
 test('a prefix keeps its key, and a key its prefix', async () => {
   await open('owned');
   await expect(StoredTree.open(database, 'owned', signer('another key'))).rejects.toMatchObject({

@@ -111,10 +111,11 @@ func main() {
 		size, root := int64(head.TreeSize), head.SHA256RootHash[:]
 		for index := int64(0); index < size; index++ {
 			entry := get(job, "get-entry-and-proof?leaf_index=%d&tree_size=%d", index, size)
-			check("entry and proof", merkle.VerifyInclusionProof(index, size, entry.AuditPath, root, entry.LeafInput))
+			// This verifier counts leaves from 1, and the protocol from 0.
+			check("entry and proof", merkle.VerifyInclusionProof(index+1, size, entry.AuditPath, root, entry.LeafInput))
 			hash := sha256.Sum256(append([]byte{0}, entry.LeafInput...))
 			proof := get(job, "get-proof-by-hash?hash=%s&tree_size=%d", url.QueryEscape(base64.StdEncoding.EncodeToString(hash[:])), size)
-			check("proof by hash", merkle.VerifyInclusionProof(proof.LeafIndex, size, proof.AuditPath, root, entry.LeafInput))
+			check("proof by hash", merkle.VerifyInclusionProof(proof.LeafIndex+1, size, proof.AuditPath, root, entry.LeafInput))
 			inclusions++
 
 			old := heads[index]

@@ -5,6 +5,7 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { expect } from '@jest/globals';
 
 export const PACKAGE = fileURLToPath(new URL('../..', import.meta.url));
 
@@ -51,6 +52,13 @@ export function start(command, args, options = {}) {
 }
 
 export const xct = (cwd, ...args) => start(process.execPath, [join(PACKAGE, 'dist/cli/main.js'), ...args], { cwd });
+
+/** The outcome of a command that could not start: one line, which matches `text`. */
+export const refusal = (text) => ({
+  status: 2,
+  stdout: '',
+  stderr: expect.stringMatching(new RegExp(`^x-ct: .*${text}.*\n$`)),
+});
 
 export async function serve(cwd, ...args) {
   const server = xct(cwd, 'serve', '--port', '0', '--json', ...args);
