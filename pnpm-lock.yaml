@@ -165,6 +165,15 @@ importers:
 
   tools/build: {}
 
+  tools/mutate:
+    dependencies:
+      '@swc/core':
+        specifier: ^1.16.31
+        version: 1.16.31
+      jest-circus:
+        specifier: ^30.5.2
+        version: 30.5.2
+
   tools/packaging:
     devDependencies:
       '@arethetypeswrong/cli':

@@ -1,0 +1,24 @@
+/** What instrumented code asks at each check. */
+export class Switch {
+  /** The mutant that is in force, if one is. */
+  active: number | undefined;
+  /** The mutants that would have made a difference, had they been in force. */
+  readonly reached = new Set<number>();
+
+  skips(id: number): boolean {
+    if (this.active === undefined) this.reached.add(id);
+    return id === this.active;
+  }
+
+  evaluate(id: number, mutated: unknown, original: () => unknown): unknown {
+    if (this.active !== undefined) return id === this.active ? mutated : original();
+    let isSame = false;
+    try {
+      const value = original();
+      isSame = value === mutated;
+      return value;
+    } finally {
+      if (!isSame) this.reached.add(id);
+    }
+  }
+}
