@@ -29,7 +29,6 @@ const CURES: Partial<Record<ErrorCode, string>> = {
   ERR_MUST_STAPLE: 'Turn on OCSP stapling on the server, and see that it can reach the responder.',
   ERR_NONCONFORMING: `This rule applies only with --strict. ${REISSUE}`,
   ERR_BUDGET_EXCEEDED: 'Leave out the certificates that the chain does not need.',
-  ERR_HANDSHAKE_TIMEOUT: MISSING_INTERMEDIATE,
 };
 
 function cureForUnknownIssuer(chain: readonly Certificate[], isServer: boolean): string {

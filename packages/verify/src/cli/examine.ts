@@ -51,7 +51,9 @@ async function visit(server: Server, servername: string | undefined, proxy: URL 
       return { given: new PeerCertificates(socket).all(), staple };
     });
   } catch (error) {
-    throw new Error(`No TLS connection to ${nameOfServer(server)}: ${Object(error).reason ?? messageOf(error)}`);
+    const { code, reason = messageOf(error) } = Object(error);
+    const problem = code === 'ERR_MALFORMED_DER' ? 'Cannot read the certificate of' : 'No TLS connection to';
+    throw new Error(`${problem} ${nameOfServer(server)}: ${reason}`);
   } finally {
     attempt.abort();
   }
@@ -91,6 +93,7 @@ export async function examine(check: Check): Promise<Findings> {
   };
 
   try {
+    // Downloads have their own limits, but only a deadline's timer keeps the process alive for them.
     const chain = await withDeadline(new AbortController(), 2 * readTimeout(), findings.target, (signal) =>
       withMissingIssuers(leafOf(given), verify, fetchIssuers, signal),
     );

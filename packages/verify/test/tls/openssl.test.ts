@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
+import { setImmediate } from 'node:timers/promises';
 import tls from 'node:tls';
 import { afterEach, describe, expect, test } from '@jest/globals';
 import { createLeaf, daysFromNow, ext, hasCommand } from '@x/test-pki';
@@ -104,6 +105,15 @@ import { asRoot, distrustAfter, intermediate, leaf, root, roots } from './suppor
       const visit = async (rest: string) => (await run('openssl', (line + rest).split(' '), { cwd: folder })).stdout;
       expect([await visit(' -cert_chain ca.crt'), await visit('')]).toEqual(['Example CA', '']);
     });
+  });
+
+  test('session tickets that lie unread at the verdict do not fail the request', async () => {
+    const url = await serve('leaf', '-tls1_3 -cert_chain ca.crt');
+    async function verifyPeer() {
+      await setImmediate();
+      return Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 200) === 'timed-out';
+    }
+    expect(await request(url, { roots, verifyPeer })).toContain('s_server');
   });
 
   test('openssl accepts the responses that the other tests make', async () => {

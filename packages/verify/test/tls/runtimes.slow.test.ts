@@ -1,6 +1,8 @@
+import { execFile } from 'node:child_process';
+import { promisify } from 'node:util';
 import { afterEach, expect, test } from '@jest/globals';
 import { createLeaf, createRoot, daysFromNow, repositoryRoot, runtimePath } from '@x/test-pki';
-import { outputOf, run } from '@x/test-pki/run';
+import { outputOf } from '@x/test-pki/run';
 import { closeServers, identity, serveSite } from '@x/test-pki/servers';
 import { packageFolder } from './support/child.js';
 import { scratchFolder } from './support/folder.js';
@@ -8,7 +10,7 @@ import { asRoot, distrustAfter, root } from './support/pki.js';
 
 afterEach(closeServers);
 
-const { folder, save } = scratchFolder();
+const { folder } = scratchFolder();
 
 test.each(['node-20', 'node-22', 'node-24', 'node-26'] as const)('the tests of TLS pass on %s', async (runtime) => {
   const jest = [
@@ -17,15 +19,15 @@ test.each(['node-20', 'node-22', 'node-24', 'node-26'] as const)('the tests of T
     '--runInBand',
     'packages/verify/test/(tls|cli)/',
   ];
-  const skipped = ['--testPathIgnorePatterns', 'slow.test', 'example.test'];
-  const { status, stderr } = await run(runtimePath(runtime), [...jest, ...skipped], { cwd: repositoryRoot });
-  expect(status === 0 ? 'passed' : stderr).toBe('passed');
+  const skipped = ['--testPathIgnorePatterns', 'slow.test'];
+  const options = { cwd: repositoryRoot, env: { PATH: process.env.PATH } };
+  const { stderr } = await promisify(execFile)(runtimePath(runtime), [...jest, ...skipped], options);
   expect(stderr).toMatch(/Tests: +\d{3,} passed/);
 });
 
 test.each([
-  ['bun', [], 'Bun'],
-  ['deno', ['run', '--allow-all'], 'Deno'],
+  ['bun', ['--no-install', '--eval'], 'Bun'],
+  ['deno', ['eval', '--no-lock', '--node-modules-dir=manual'], 'Deno'],
 ] as const)('%s gets the unconstrained roots alone, and no client or server', async (runtime, flags, name) => {
   const plain = createRoot();
   const sites = await Promise.all([plain, root].map((issuer) => serveSite(identity(createLeaf(issuer)))));
@@ -41,7 +43,7 @@ test.each([
     console.log(JSON.stringify({ result, reached, codes }));
     process.exit();`;
   const env = { HOME: folder, DENO_NO_UPDATE_CHECK: '1', DO_NOT_TRACK: '1' };
-  const output = await outputOf(runtimePath(runtime), [...flags, save(`${runtime}.mjs`, program)], {
+  const output = await outputOf(runtimePath(runtime), [...flags, program], {
     cwd: packageFolder,
     env,
   });

@@ -40,9 +40,9 @@ function start(contender: Contender, { pem, sha256 }: Issued, rootFile: string):
   const source = `
     import { once } from 'node:events';
     import https from 'node:https';
-    import { roots } from '@x/fallback';
+    import * as fallback from '@x/fallback';
     import * as ours from '@x/verify/tls';
-    const [mozilla, root] = [roots(), ${JSON.stringify(root)}];
+    const [mozilla, root] = [fallback.roots(), ${JSON.stringify(root)}];
     ${CONTENDERS[contender]}
     const agents = {};
     process.on('message', async ({ url, maxCachedSessions }) => {
@@ -50,7 +50,7 @@ function start(contender: Contender, { pem, sha256 }: Issued, rootFile: string):
       const before = process.cpuUsage();
       for (let count = 0; count < ${CONNECTIONS_A_ROUND}; count++) {
         const [response] = await once(https.get(url, { agent }), 'response');
-        await once(response.resume().socket, 'close');
+        await Promise.all([once(response.socket, 'close'), once(response.resume(), 'end')]);
       }
       const { user, system } = process.cpuUsage(before);
       process.send((user + system) / 1000 / ${CONNECTIONS_A_ROUND});

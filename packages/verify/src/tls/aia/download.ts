@@ -4,6 +4,7 @@ import { get, type IncomingMessage } from 'node:http';
 import net, { type LookupFunction, type Socket } from 'node:net';
 import tls from 'node:tls';
 import { untilAborted } from '../deadline.js';
+import { excusePendingRead } from '../pending-read.js';
 import { bareHost, openTunnel } from '../tunnel.js';
 import { isPublicAddress } from './address.js';
 
@@ -64,7 +65,7 @@ async function requestOnce(url: URL, options: DownloadOptions, signal: AbortSign
   try {
     const response = await new Promise<IncomingMessage>((resolve, reject) => {
       const request = { path: url.pathname + url.search, headers: { host: url.host }, signal };
-      get({ ...request, createConnection: () => socket }, resolve).on('error', reject);
+      get({ ...request, createConnection: () => excusePendingRead(socket) }, resolve).on('error', reject);
     });
     const { statusCode = 0, headers } = response;
     if (REDIRECTS.includes(statusCode) && headers.location !== undefined) return new URL(headers.location, url);

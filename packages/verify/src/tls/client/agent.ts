@@ -3,6 +3,7 @@ import { Agent, type AgentOptions, type RequestOptions } from 'node:https';
 import { Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
 import type { ConnectionOptions } from 'node:tls';
+import { excusePendingRead } from '../pending-read.js';
 import { Connector } from './connector.js';
 import type { ClientOptions } from './options.js';
 
@@ -53,7 +54,7 @@ class VerifyingAgent extends Agent {
   override createConnection(options: RequestOptions & { [ATTEMPT]?: AbortController }, callback?: Callback): undefined {
     const attempt = options[ATTEMPT] ?? new AbortController();
     this.#connector.connect(options as ConnectionOptions, attempt, this.getName(options)).then(
-      (socket) => (callback ? callback(null, socket) : socket.destroy()),
+      (socket) => (callback ? callback(null, excusePendingRead(socket)) : socket.destroy()),
       (error) => (callback as ((error: Error) => void) | undefined)?.(error),
     );
   }

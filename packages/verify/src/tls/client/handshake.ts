@@ -63,6 +63,7 @@ export async function shakeHands(target: Target, proxy: URL | undefined, attempt
   const { signal } = attempt;
   const isRemote = target.socket === undefined && !target.path;
   const tunnel = proxy && isRemote ? await openTunnel(proxy, target.host, Number(target.port), signal) : undefined;
+  if (tunnel) signal.addEventListener('abort', () => tunnel.destroy());
   const unchecked = { rejectUnauthorized: false, checkServerIdentity: () => undefined, requestOCSP: true };
   const socket = tls.connect({
     ...target,

@@ -7,10 +7,11 @@ import { type PathOptions, splitPathOptions } from '../path-options.js';
 import { checkCallback, type VerifyPeer } from '../peer.js';
 import { parseProxy } from '../tunnel.js';
 
-/** Node's options that say whom to trust, or that would go around the verdict, and what to do instead. */
+/** Node's options that we could only ignore, or that would go around the verdict, and what to do instead. */
 const CONFLICTS = {
   ca: 'Pass roots: new TrustStore([pem]) instead.',
   crl: 'Pass crls: [pem] instead.',
+  proxyEnv: 'Pass proxy: url instead.',
   onread: 'It would deliver data before the server is verified.',
 } as const;
 

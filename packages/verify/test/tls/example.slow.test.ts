@@ -42,4 +42,4 @@ test('the example serves a registered device until it is forgotten, and no names
     child.kill();
     await closed;
   }
-}, 180_000);
+});
