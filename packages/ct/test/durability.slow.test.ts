@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { randomInt } from 'node:crypto';
 import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
@@ -97,6 +98,19 @@ test('a first start that is killed while it writes its database leaves a folder 
   await first.stop('SIGKILL');
   const { url } = await serve(folder, ...ROOTS);
   expect((await submit(url, [newLeaf(), issuer])).status).toBe(200);
+});
+
+test('when PGlite cannot write, the log answers 503, can be stopped, and has broken no promise', async () => {
+  const folder = withRoots();
+  const witness = new Witness();
+  const server = await serve(folder, ...ROOTS);
+  const load = witness.load(server.url);
+  await witness.underLoad();
+  execFileSync('prlimit', [`--pid=${server.child.pid}`, '--fsize=0']);
+  await load;
+  expect((await fetch(`${server.url}/health`)).status).toBe(503);
+  expect((await server.stop()).stderr).toContain('PGlite has stopped');
+  await witness.audit((await serve(folder, ...ROOTS)).url);
 });
 
 test('SIGTERM under load answers what it has taken, and exits 0', async () => {

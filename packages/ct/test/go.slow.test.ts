@@ -3,7 +3,8 @@ import { createPublicKey } from 'node:crypto';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from '@jest/globals';
 import { generateKey, repositoryRoot } from '@x/test-pki';
-import { cleanUp, folderWith, PACKAGE, serve, start } from './support/command.js';
+import { run } from '@x/test-pki/run';
+import { cleanUp, folderWith, PACKAGE, serve } from './support/command.js';
 import { announce, issuer, newLeaf, precertificateSigner, root } from './support/pki.js';
 
 const client = join(folderWith(), 'client');
@@ -29,11 +30,9 @@ const KINDS = [
 async function check(key, trustedKey = key) {
   const folder = folderWith({ 'roots.pem': root.pem, 'key.pem': key.export({ type: 'pkcs8', format: 'pem' }) });
   const { url } = await serve(folder, '--roots', 'roots.pem', '--key', 'key.pem', '--max-entries', '8');
-  const run = start(client, [], { env: {} });
   const PublicKey = createPublicKey(trustedKey).export({ type: 'spki', format: 'pem' });
   const Chains = Array.from({ length: 21 }, (_, index) => KINDS[index % KINDS.length]());
-  run.child.stdin.end(JSON.stringify({ URL: url, PublicKey, Chains }));
-  return run.exited;
+  return run(client, [], { input: JSON.stringify({ URL: url, PublicKey, Chains }) });
 }
 
 test.each(['P-256', 'rsa-2048'])(

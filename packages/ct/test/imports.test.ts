@@ -1,5 +1,6 @@
 import { afterAll, expect, test } from '@jest/globals';
-import { cleanUp, folderWith, PACKAGE, start } from './support/command.js';
+import { run } from '@x/test-pki/run';
+import { cleanUp, folderWith, PACKAGE } from './support/command.js';
 
 afterAll(cleanUp);
 
@@ -11,7 +12,7 @@ const HOOKS = `export function resolve(specifier, context, next) {
 function runWatched(program) {
   const hooks = `${folderWith({ 'hooks.mjs': HOOKS })}/hooks.mjs`;
   const watch = `(await import('node:module')).register(${JSON.stringify(hooks)}, import.meta.url);`;
-  return start(process.execPath, ['--input-type=module', '-e', watch + program], { cwd: PACKAGE }).exited;
+  return run(process.execPath, ['--input-type=module', '-e', watch + program], { cwd: PACKAGE });
 }
 
 test('importing the library loads no server and no database; createLog does', async () => {
@@ -27,7 +28,6 @@ test('importing the library loads no server and no database; createLog does', as
 });
 
 test('require() loads it', async () => {
-  const { stdout } = await start(process.execPath, ['-p', "typeof require('@x/ct').verifySCT"], { cwd: PACKAGE })
-    .exited;
+  const { stdout } = await run(process.execPath, ['-p', "typeof require('@x/ct').verifySCT"], { cwd: PACKAGE });
   expect(stdout).toBe('function\n');
 });

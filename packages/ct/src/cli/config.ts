@@ -1,7 +1,6 @@
 import { dirname, resolve } from 'node:path';
-import { decodeText } from '@x/verify/pem';
 import { messageOf } from '../errors.js';
-import { load } from './files.js';
+import { load, unicodeText } from './files.js';
 
 /** Stands for Mozilla's roots in a list of root files. */
 export const MOZILLA = 'mozilla';
@@ -86,7 +85,7 @@ function parseJSON(text: string): unknown {
 export function readConfig(path: string): Config {
   const locate = (file: string): string => resolve(dirname(path), file);
   return load('configuration', path, (bytes) => {
-    const config = checkShape<Partial<Config>>(parseJSON(decodeText(bytes)), CONFIG, 'the file');
+    const config = checkShape<Partial<Config>>(parseJSON(unicodeText(bytes)), CONFIG, 'the file');
     const logs = (config.logs ?? [{}]).map((given, index): LogConfig => {
       const log = checkShape<LogConfig>(given, LOG, `logs[${index}]`);
       return {

@@ -1,4 +1,5 @@
 import { closeSync, openSync, readSync } from 'node:fs';
+import { decodeText } from '@x/verify/pem';
 import { CTError, messageOf } from '../errors.js';
 
 const MAX_FILE_BYTES = 8 * 1024 * 1024;
@@ -17,6 +18,13 @@ function readLimited(path: string): Buffer {
   } finally {
     closeSync(descriptor);
   }
+}
+
+/** In a legacy code page, a path or a password would silently become another. */
+export function unicodeText(bytes: Buffer): string {
+  const text = decodeText(bytes);
+  if (text.includes('\uFFFD')) throw new Error('it is neither UTF-8 nor UTF-16. Save it as UTF-8.');
+  return text;
 }
 
 /** Reads and decodes a file that the operator named. Whatever goes wrong, the message names the file. */

@@ -1,10 +1,10 @@
 import type { KeyObject } from 'node:crypto';
 import { parseCertificates, TrustStore } from '@x/verify';
-import { decodePrivateKey, decodeText } from '@x/verify/pem';
+import { decodePrivateKey } from '@x/verify/pem';
 import { CTError } from '../errors.js';
 import { resolveSettings, type Settings } from '../log/settings.js';
 import { type LogConfig, MOZILLA } from './config.js';
-import { load } from './files.js';
+import { load, unicodeText } from './files.js';
 
 function loadRoots(files: readonly string[]): TrustStore {
   const own = files.filter((file) => file !== MOZILLA).flatMap((file) => load('roots', file, parseCertificates));
@@ -13,7 +13,7 @@ function loadRoots(files: readonly string[]): TrustStore {
 
 /** As with openssl, the password is the first line. */
 function firstLine(bytes: Buffer): string {
-  return decodeText(bytes).replace(/[\r\n].*/s, '');
+  return unicodeText(bytes).replace(/[\r\n].*/s, '');
 }
 
 function loadKey({ key, password, passwordFile }: LogConfig): KeyObject | undefined {

@@ -90,6 +90,10 @@ describe('the configuration file', () => {
     expect(() => readConfig(configFile('{"password": hunter2}'))).toThrow(/^(?!.*hunter2).*not valid JSON/);
   });
 
+  test('in a legacy code page is refused', () => {
+    expect(() => readConfig(configFile(Buffer.from('{"data": "données"}', 'latin1')))).toThrow(refusal('as UTF-8'));
+  });
+
   test('that is too large is refused', () => {
     expect(() => readConfig(configFile(Buffer.alloc(8 * 1024 * 1024 + 1, ' ')))).toThrow(refusal('larger than'));
   });
