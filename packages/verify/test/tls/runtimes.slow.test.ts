@@ -19,9 +19,8 @@ test.each(['node-20', 'node-22', 'node-24', 'node-26'] as const)('the tests of T
     '--runInBand',
     'packages/verify/test/(tls|cli)/',
   ];
-  const skipped = ['--testPathIgnorePatterns', 'slow.test'];
   const options = { cwd: repositoryRoot, env: { PATH: process.env.PATH } };
-  const { stderr } = await promisify(execFile)(runtimePath(runtime), [...jest, ...skipped], options);
+  const { stderr } = await promisify(execFile)(runtimePath(runtime), jest, options);
   expect(stderr).toMatch(/Tests: +\d{3,} passed/);
 });
 

@@ -1,4 +1,4 @@
-import { isIP } from 'node:net';
+import { isIP, type Socket } from 'node:net';
 import tls, { type ConnectionOptions, type SecureContext, type TLSSocket } from 'node:tls';
 import { untilAborted } from '../deadline.js';
 import { openTunnel } from '../tunnel.js';
@@ -58,19 +58,23 @@ function serverName({ host, servername = host }: Target): string | undefined {
   return servername === '' || isIP(servername) ? undefined : servername.replace(/\.$/, '');
 }
 
+/** Only the TLS socket may close the tunnel from here on: Node crashes if that closes first, inside a handshake's callback. */
+function startTLS(target: Target, tunnel: Socket | undefined): TLSSocket {
+  const unchecked = { rejectUnauthorized: false, checkServerIdentity: () => undefined, requestOCSP: true };
+  try {
+    return tls.connect({ ...target, ...unchecked, socket: tunnel ?? target.socket, servername: serverName(target) });
+  } catch (error) {
+    tunnel?.destroy();
+    throw error;
+  }
+}
+
 /** Shakes hands with whoever answers. Until `release`, the socket and `attempt` each end when the other fails. */
 export async function shakeHands(target: Target, proxy: URL | undefined, attempt: AbortController): Promise<Handshake> {
   const { signal } = attempt;
   const isRemote = target.socket === undefined && !target.path;
   const tunnel = proxy && isRemote ? await openTunnel(proxy, target.host, Number(target.port), signal) : undefined;
-  if (tunnel) signal.addEventListener('abort', () => tunnel.destroy());
-  const unchecked = { rejectUnauthorized: false, checkServerIdentity: () => undefined, requestOCSP: true };
-  const socket = tls.connect({
-    ...target,
-    ...unchecked,
-    socket: tunnel ?? target.socket,
-    servername: serverName(target),
-  });
+  const socket = startTLS(target, tunnel);
 
   let staple: Buffer | undefined;
   let session: Buffer | undefined;
