@@ -41,14 +41,15 @@ export function findArmor(saved: string): Armor[] {
 
 /** Environment variables and JSON often deliver `\n` as two characters. */
 function unescapeNewlines(text: string): string {
-  return /-\\+[rn]/.test(text)
-    ? text.replace(/\\{1,4}([rn/])/g, (_, what) => ({ r: '\r', n: '\n' })[what as 'r'] ?? '/')
-    : text;
+  if (!text.includes('-\\')) return text;
+  return text.replace(/\\{1,4}([rn/])/g, (_, escaped) => (escaped === 'n' ? '\n' : escaped === 'r' ? '\r' : '/'));
 }
 
 /** Whether a `#` has switched the marker off, as it would for OpenSSL. */
 function isCommentedOut(text: string, marker: number): boolean {
-  return /(?:^|[\r\n])[^!-~]*#[^\r\n]*$/.test(text.slice(Math.max(0, marker - 120), marker));
+  const before = text.slice(Math.max(0, marker - 120), marker);
+  const line = before.slice(Math.max(before.lastIndexOf('\n'), before.lastIndexOf('\r')) + 1);
+  return line.includes('#') && /^[^!-~]*#/.test(line);
 }
 
 /** The bytes of a base64 text, or undefined if it is something else. White space and invisible bytes do not count. */
