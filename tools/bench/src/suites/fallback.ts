@@ -1,14 +1,14 @@
-import { execFileSync, spawn } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import tls from 'node:tls';
 import { parse } from '@x/nss';
-import { createLeaf, createRoot, type Issued, repositoryRoot } from '@x/test-pki';
+import { createLeaf, createRoot, type Issued } from '@x/test-pki';
 import { writeCertdata } from '@x/test-pki/certdata';
 import { closeServers, identity, listen } from '@x/test-pki/servers';
 import { compare, type Row, race, type Suite } from '../measure.js';
+import { createProject, starting } from '../project.js';
 
 const PROGRAMS = {
   'empty.cjs': '',
@@ -24,16 +24,8 @@ const PROGRAMS = {
   });`,
 };
 
-function createProject(): string {
-  const folder = mkdtempSync(join(tmpdir(), 'bench-fallback-'));
-  mkdirSync(join(folder, 'node_modules/@x'), { recursive: true });
-  symlinkSync(join(repositoryRoot, 'packages/fallback'), join(folder, 'node_modules/@x/fallback'));
-  for (const [file, text] of Object.entries(PROGRAMS)) writeFileSync(join(folder, file), text);
-  return folder;
-}
-
 async function startUp(cwd: string): Promise<Row[]> {
-  const start = (file: keyof typeof PROGRAMS) => () => execFileSync(process.execPath, [file], { cwd, env: {} });
+  const start = (file: keyof typeof PROGRAMS) => starting(cwd, file);
   const times = await race(60, {
     emptyCJS: start('empty.cjs'),
     dataCJS: start('data.cjs'),
@@ -97,7 +89,7 @@ async function parsing({ privateKey }: Issued): Promise<Row> {
 }
 
 export const run: Suite = async () => {
-  const [folder, root] = [createProject(), createRoot()];
+  const [folder, root] = [createProject('fallback', PROGRAMS), createRoot()];
   try {
     return [...(await startUp(folder)), ...(await handshakes(folder, root)), await parsing(root)];
   } finally {
