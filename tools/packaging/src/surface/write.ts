@@ -1,0 +1,36 @@
+// pnpm surface [FOLDER]: writes the public surface of each built package, by default into api/.
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { repositoryRoot } from '@x/test-pki';
+import { type PublishedPackage, publishedPackages } from '../packed.js';
+import { declarationsOf } from './declarations.js';
+import { flagsOf } from './flags.js';
+import { routesOfLog } from './routes.js';
+
+interface Manifest {
+  readonly exports: Record<string, string | { types?: string; import?: { types: string } }>;
+  readonly bin?: Record<string, string>;
+}
+
+const section = (title: string, language: string, body: string): string =>
+  `## ${title}\n\n\`\`\`${language}\n${body}\n\`\`\`\n`;
+
+async function reportOn({ name, folder }: PublishedPackage): Promise<string> {
+  const root = join(repositoryRoot, 'packages', folder);
+  const { exports, bin = {} }: Manifest = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
+  const sections = Object.entries(exports).map(([subpath, target]) => {
+    const types = typeof target === 'string' ? undefined : (target.import ?? target).types;
+    const body = types === undefined ? '// A file.' : declarationsOf(root, types) || '// No exports.';
+    return section(name + subpath.slice(1), 'ts', body);
+  });
+  for (const [command, script] of Object.entries(bin)) {
+    sections.push(section(command, 'text', (await flagsOf(command, join(root, script))).join('\n')));
+  }
+  if (name === '@x/ct') sections.push(section('Routes', 'text', (await routesOfLog()).join('\n')));
+  const notice = 'Written by `pnpm surface`. A line that goes or changes may break a program.';
+  return [`# The public surface of ${name}\n\n${notice}\n`, ...sections].join('\n');
+}
+
+const destination = process.argv[2] ?? join(repositoryRoot, 'api');
+mkdirSync(destination, { recursive: true });
+for (const each of publishedPackages()) writeFileSync(join(destination, `${each.folder}.md`), await reportOn(each));

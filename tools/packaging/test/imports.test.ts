@@ -1,0 +1,67 @@
+// Imports point one way, as docs/architecture.md draws them.
+import { readdirSync, readFileSync } from 'node:fs';
+import { dirname, join, relative } from 'node:path';
+import { repositoryRoot } from '@x/test-pki';
+
+/** What the source under a folder imports at run time: package names, and paths from the repository's root. */
+function importsUnder(folder) {
+  const files = readdirSync(join(repositoryRoot, folder), { recursive: true }).filter((file) => file.endsWith('.ts'));
+  expect(files).not.toEqual([]);
+  return files.flatMap((file) => {
+    const path = join(folder, file);
+    const source = readFileSync(join(repositoryRoot, path), 'utf8').replace(
+      /\/\*[\s\S]*?\*\/|^(?:import|export) type [^;]*;/gm,
+      '',
+    );
+    return Array.from(source.matchAll(/(?:\bfrom |^import |\b(?:import|require)\()'([^']+)'/gm), ([, target]) => ({
+      path,
+      target: target.startsWith('.') ? relative('.', join(dirname(path), target)) : target,
+    }));
+  });
+}
+
+const outside = (folder, isAllowed) => importsUnder(folder).filter(({ target }) => !isAllowed(target));
+const packageOf = (target) => /^(?:@[^/]+\/)?[^/]+/.exec(target)[0];
+
+test.each([
+  ['packages/nss', []],
+  ['packages/fallback', []],
+  ['packages/verify', ['@x/fallback']],
+  ['packages/keystore', ['@x/fallback', '@x/verify']],
+  ['packages/ct', ['@x/verify']],
+])('%s imports only itself, Node and what it depends on, which of ours is %j', (folder, ours) => {
+  const dependencies = Object.keys(
+    JSON.parse(readFileSync(join(repositoryRoot, folder, 'package.json'))).dependencies ?? {},
+  );
+  expect(dependencies.filter((name) => name.startsWith('@x/'))).toEqual(ours);
+  const isAllowed = (target) =>
+    target.startsWith('node:') || target.startsWith(`${folder}/`) || dependencies.includes(packageOf(target));
+  expect(outside(`${folder}/src`, isAllowed)).toEqual([]);
+});
+
+test('the bot uses @x/nss and none of the packages after it', () => {
+  const isLater = (target) => /^(?:@x|packages)\/(?:fallback|verify|keystore|ct)\b/.test(target);
+  expect(outside('tools/updater/src', (target) => !isLater(target))).toEqual([]);
+});
+
+describe('in @x/verify', () => {
+  const LAYERS = ['der', 'pem', 'x509', 'path', 'tls', 'cli'];
+
+  test.each(LAYERS.slice(0, -1))('%s imports no layer above it', (layer) => {
+    const above = [...LAYERS.slice(LAYERS.indexOf(layer) + 1), 'index', 'register'];
+    const isAbove = (target) => above.some((name) => target.startsWith(`packages/verify/src/${name}`));
+    expect(outside(`packages/verify/src/${layer}`, (target) => !isAbove(target))).toEqual([]);
+  });
+
+  test.each(LAYERS.slice(0, 4))('%s loads no library, and nothing that does I/O', (layer) => {
+    const isPure = (target) =>
+      target.startsWith('packages/verify/') || ['node:crypto', 'node:url', '@x/fallback'].includes(target);
+    expect(outside(`packages/verify/src/${layer}`, isPure)).toEqual([]);
+  });
+});
+
+test.each(['tree', 'storage'])('in @x/ct, %s knows nothing of X.509', (layer) => {
+  expect(
+    outside(`packages/ct/src/${layer}`, (target) => !/^@x\/verify|\/(?:x509|log|server|cli)\//.test(target)),
+  ).toEqual([]);
+});
