@@ -12,7 +12,9 @@ import type { Fate } from './trial.js';
 
 const SOURCE_FOLDERS = ['der', 'x509', 'path'];
 const TEST_FOLDERS = ['der', 'pem', 'x509', 'path'];
-const SLOW_TESTS = /differential|openssl|\.slow\./;
+const LEFT_OUT = /differential|openssl|\.slow\./;
+/** These reach nearly every check and take longest, so they come last. */
+const HEAVY = /budget|conformance/;
 
 function chooseFiles(names: readonly string[]): string[] {
   const source = join(PACKAGE, 'src');
@@ -40,19 +42,21 @@ function plantMutants(sandbox: string, files: readonly string[]): Mutant[] {
   });
 }
 
+function mirrorOf({ file, code }: Mutant): string {
+  return code.includes('budget.spend(') ? 'path/budget.test.ts' : file.replace(/\.ts$/, '.test.ts');
+}
+
 /** Each mutant meets the test file that mirrors its source, and then the others, until one kills it. */
 function hunt(sandbox: string, mutants: readonly Mutant[]): Map<number, Fate> {
   const tests = filesIn(join(sandbox, 'test'), TEST_FOLDERS)
-    .filter((file) => file.endsWith('.test.ts') && !SLOW_TESTS.test(file))
-    // The public suites reach nearly every check, and take longest.
-    .sort((a, b) => Number(a.includes('conformance')) - Number(b.includes('conformance')));
+    .filter((file) => file.endsWith('.test.ts') && !LEFT_OUT.test(file))
+    .sort((a, b) => Number(HEAVY.test(a)) - Number(HEAVY.test(b)));
   const fates = new Map<number, Fate>(mutants.map(({ id }) => [id, 'survived']));
   const living = (): Mutant[] => mutants.filter(({ id }) => fates.get(id) === 'survived');
 
   for (const isMirror of [true, false]) {
     for (const test of tests) {
-      const mirrored = test.replace(/\.test\.ts$/, '.ts');
-      const ids = living().flatMap(({ id, file }) => ((file === mirrored) === isMirror ? [id] : []));
+      const ids = living().flatMap((mutant) => ((mirrorOf(mutant) === test) === isMirror ? [mutant.id] : []));
       if (ids.length === 0) continue;
       for (const [id, fate] of runTrial(sandbox, test, ids)) fates.set(id, fate);
       console.error(`${String(living().length).padStart(4)} alive after ${test}`);

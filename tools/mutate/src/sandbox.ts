@@ -44,8 +44,23 @@ export async function fillSandbox(sandbox: string): Promise<void> {
   writeFileSync(join(sandbox, 'jest.json'), JSON.stringify(config));
 }
 
-/** Tries some mutants against one test file. */
-export function runTrial(sandbox: string, testFile: string, ids: readonly number[]): [id: number, fate: Fate][] {
+type Result = [id: number, fate: Fate];
+
+/** Tries some mutants against one test file. One that is suspected of a taint is tried again alone. */
+export function runTrial(sandbox: string, testFile: string, ids: readonly number[]): Result[] {
+  if (ids.length === 0) return [];
+  const results = runJest(sandbox, testFile, ids);
+  const idsOf = (wanted: Fate): number[] => results.flatMap(([id, fate]) => (fate === wanted ? [id] : []));
+  if (idsOf('tainted').length === 0) return results;
+  if (ids.length === 1) return ids.map((id) => [id, 'killed']);
+  return [
+    ...results.filter(([, fate]) => fate === 'killed' || fate === 'timed out'),
+    ...runTrial(sandbox, testFile, idsOf('tainted')),
+    ...runTrial(sandbox, testFile, idsOf('survived')),
+  ];
+}
+
+function runJest(sandbox: string, testFile: string, ids: readonly number[]): Result[] {
   const ledger = join(sandbox, 'ledger.json');
   writeFileSync(ledger, JSON.stringify(ids));
   const jest = ['--experimental-vm-modules', join(REPOSITORY, 'node_modules/jest/bin/jest.js'), '--runInBand'];

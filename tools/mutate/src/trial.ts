@@ -6,7 +6,8 @@ import { runInThisContext } from 'node:vm';
 import { addEventHandler } from 'jest-circus';
 import { Switch } from './switch.js';
 
-export type Fate = 'killed' | 'timed out' | 'survived';
+/** `tainted`: the test failed, and went on failing without the mutant. Some mutant has spoilt a cache. */
+export type Fate = 'killed' | 'timed out' | 'survived' | 'tainted';
 
 /** A file that holds the ids of the mutants to try, and is overwritten with the fate of each. */
 const ledger = process.env.MUTATE_LEDGER ?? '';
@@ -23,8 +24,8 @@ function runWithin(milliseconds: number, test: () => unknown): unknown {
   return runInThisContext("globalThis[Symbol.for('mutate.test')]()", { timeout: Math.ceil(milliseconds) });
 }
 
-async function fateOf(id: number, test: () => unknown, limit: number): Promise<Fate> {
-  $switch.active = id;
+async function fateOf(test: () => unknown, limit: number, mutant?: number): Promise<Fate> {
+  $switch.active = mutant;
   try {
     await runWithin(limit, test);
     return 'survived';
@@ -37,16 +38,20 @@ async function fateOf(id: number, test: () => unknown, limit: number): Promise<F
 }
 
 async function tryMutants(test: () => unknown): Promise<void> {
+  if (![...fates.values()].includes('survived') || [...fates.values()].includes('tainted')) return;
   $switch.reached.clear();
   const started = performance.now();
   await test();
   const limit = 5000 + 10 * (performance.now() - started);
 
-  for (const id of [...$switch.reached].filter((each) => fates.get(each) === 'survived')) {
-    const fate = await fateOf(id, test, limit);
-    // A failure counts only if the test passes again without the mutant. If not, the whole run fails.
-    if (fate !== 'survived') await test();
-    fates.set(id, fate);
+  const reached = [...$switch.reached].filter((id) => fates.get(id) === 'survived');
+  // A test that cannot pass twice would seem to kill anything.
+  if (reached.length > 0) await test();
+  for (const id of reached) {
+    const fate = await fateOf(test, limit, id);
+    const isTainted = fate !== 'survived' && (await fateOf(test, limit)) !== 'survived';
+    fates.set(id, isTainted ? 'tainted' : fate);
+    if (isTainted) return;
   }
 }
 
