@@ -1,6 +1,7 @@
 // Which certificates of a file go with a key. This puts them in order; it does not say that they are to be trusted.
 import type { KeyObject, X509Certificate } from 'node:crypto';
 import { KeystoreError } from './errors.js';
+import { checkLimit } from './limits.js';
 import type { Entry } from './pkcs12/contents.js';
 
 /** A file could hold thousands of certificates with one name, each of which might have issued every other. */
@@ -19,6 +20,15 @@ export function certificateOf(
     ({ localKeyId }) => localKeyId && key.localKeyId && Buffer.compare(localKeyId, key.localKeyId) === 0,
   );
   return paired ?? matching.toSorted((a, b) => expiry(b.value) - expiry(a.value))[0];
+}
+
+/** `certificateOf` for each key, in their order. */
+export function certificatesOf(
+  keys: readonly Entry<KeyObject>[],
+  certificates: readonly Entry<X509Certificate>[],
+): Map<Entry<KeyObject>, Entry<X509Certificate> | undefined> {
+  checkLimit('pairs', keys.length * certificates.length);
+  return new Map(keys.map((key) => [key, certificateOf(key, certificates)]));
 }
 
 /** Best first: one that has not expired; then a cross-signed one, which leads to more roots than its twin. */

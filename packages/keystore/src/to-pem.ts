@@ -1,5 +1,5 @@
 import type { KeyObject } from 'node:crypto';
-import { certificateOf, chainOf } from './chain.js';
+import { certificateOf, certificatesOf, chainOf } from './chain.js';
 import { invalidArgument, KeystoreError, quote, typeOf } from './errors.js';
 import type { Contents, Entry } from './pkcs12/contents.js';
 
@@ -16,16 +16,25 @@ export interface ToPEMOptions {
   readonly key?: string | number;
 }
 
-export function chooseKey({ keys, certificates }: Contents, choice: ToPEMOptions['key']): Entry<KeyObject> {
+/** A key that has no name goes by its certificate's. */
+function namesOf({ keys, certificates }: Contents): (string | undefined)[] {
+  const nameless = keys.filter((key) => key.friendlyName === undefined);
+  const certificateFor = certificatesOf(nameless, certificates);
+  return keys.map((key) => key.friendlyName ?? certificateFor.get(key)?.friendlyName);
+}
+
+export function chooseKey(contents: Contents, choice: ToPEMOptions['key']): Entry<KeyObject> {
+  const { keys } = contents;
   if (keys.length === 0) throw new KeystoreError('ERR_NO_KEY', 'The file has no private key.');
-  const nameOf = (key: Entry<KeyObject>): string | undefined =>
-    key.friendlyName ?? certificateOf(key, certificates)?.friendlyName;
-  const [chosen, another] = keys.filter((key, index) =>
-    typeof choice === 'string' ? nameOf(key)?.toLowerCase() === choice.toLowerCase() : index === (choice ?? index),
+  const names = typeof choice === 'string' ? namesOf(contents) : undefined;
+  const [chosen, another] = keys.filter((_, index) =>
+    typeof choice === 'string' ? names?.[index]?.toLowerCase() === choice.toLowerCase() : index === (choice ?? index),
   );
   if (chosen !== undefined && another === undefined) return chosen;
 
-  const known = keys.map(nameOf).map((name, index) => (name === undefined ? index : `${index} (${quote(name)})`));
+  const known = (names ?? namesOf(contents)).map((name, index) =>
+    name === undefined ? index : `${index} (${quote(name)})`,
+  );
   const advice = `Choose by position or name from: ${known.join(', ')}.`;
   if (chosen !== undefined) throw new KeystoreError('ERR_AMBIGUOUS_KEY', `The file has several keys. ${advice}`);
   throw new KeystoreError('ERR_NO_KEY', `The file has no key ${quote(String(choice))}. ${advice}`);

@@ -16,6 +16,15 @@ interface Extent {
   readonly end: number;
 }
 
+/** Only a walk finds where an indefinite length ends, and each level walks again. A file's readers share one count. */
+export class Steps {
+  #count = 0;
+
+  take(): void {
+    checkLimit('steps', ++this.#count);
+  }
+}
+
 function byteAt(bytes: Buffer, offset: number, limit: number): number {
   const byte = bytes[offset];
   if (byte === undefined || offset >= limit) throw damaged('it ends where more was expected');
@@ -23,7 +32,7 @@ function byteAt(bytes: Buffer, offset: number, limit: number): number {
 }
 
 /** Where the element that starts at `start` ends, which must be no later than `limit`. */
-function measure(bytes: Buffer, start: number, limit: number, depth: number): Extent {
+function measure(bytes: Buffer, start: number, limit: number, depth: number, steps: Steps): Extent {
   checkLimit('nesting', depth);
   let offset = start;
   const tag = byteAt(bytes, offset++, limit);
@@ -34,7 +43,10 @@ function measure(bytes: Buffer, start: number, limit: number, depth: number): Ex
   if (first === 0x80) {
     if (!(tag & CONSTRUCTED)) throw damaged('a primitive value has no length');
     const contentStart = offset;
-    while (byteAt(bytes, offset, limit) !== 0) offset = measure(bytes, offset, limit, depth + 1).end;
+    while (byteAt(bytes, offset, limit) !== 0) {
+      steps.take();
+      offset = measure(bytes, offset, limit, depth + 1, steps).end;
+    }
     if (byteAt(bytes, offset + 1, limit) !== 0) throw damaged('the end of a value is not marked');
     return { tag, contentStart, contentEnd: offset, end: offset + 2 };
   }
@@ -48,10 +60,17 @@ function measure(bytes: Buffer, start: number, limit: number, depth: number): Ex
 /** A cursor over elements that follow one another. Each method takes the next one. */
 export class BerReader {
   readonly #bytes: Buffer;
+  readonly #steps: Steps;
   #offset = 0;
 
-  constructor(bytes: Uint8Array) {
+  constructor(bytes: Uint8Array, steps: Steps = new Steps()) {
     this.#bytes = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+    this.#steps = steps;
+  }
+
+  /** A reader of other bytes from the same file. */
+  over(bytes: Uint8Array): BerReader {
+    return new BerReader(bytes, this.#steps);
   }
 
   get nextTag(): number | undefined {
@@ -71,7 +90,7 @@ export class BerReader {
 
   /** Reads the inside of a constructed element, all of which `read` must take. */
   within<T>(tag: number, read: (inside: BerReader) => T): T {
-    return readAll(this.#content(tag), read);
+    return readAll(this.#content(tag), read, this.#steps);
   }
 
   sequence<T>(read: (fields: BerReader) => T): T {
@@ -84,7 +103,7 @@ export class BerReader {
 
   /** A SEQUENCE OF or a SET OF. */
   list<T>(tag: number, readItem: (items: BerReader) => T): T[] {
-    const inside = new BerReader(this.#content(tag));
+    const inside = this.over(this.#content(tag));
     const items: T[] = [];
     while (inside.nextTag !== undefined) checkLimit('items', items.push(readItem(inside)));
     return items;
@@ -98,7 +117,8 @@ export class BerReader {
     let length = 0;
     const append = (start: number, end: number, depth: number): void => {
       for (let offset = start; offset < end; ) {
-        const piece = measure(pieces, offset, end, depth);
+        this.#steps.take();
+        const piece = measure(pieces, offset, end, depth, this.#steps);
         if ((piece.tag & ~CONSTRUCTED) !== Tag.octetString) throw damaged('a piece of a string is not a string');
         if (piece.tag & CONSTRUCTED) append(piece.contentStart, piece.contentEnd, depth + 1);
         else length += pieces.copy(joined, length, piece.contentStart, piece.contentEnd);
@@ -134,12 +154,12 @@ export class BerReader {
 
   /** An AlgorithmIdentifier, with a reader of whatever parameters it has. */
   algorithm(): { oid: string; parameters: BerReader } {
-    const parameters = new BerReader(this.#content(Tag.sequence));
+    const parameters = this.over(this.#content(Tag.sequence));
     return { oid: parameters.oid(), parameters };
   }
 
   #take(): Extent {
-    const extent = measure(this.#bytes, this.#offset, this.#bytes.length, 1);
+    const extent = measure(this.#bytes, this.#offset, this.#bytes.length, 1, this.#steps);
     this.#offset = extent.end;
     return extent;
   }
@@ -152,8 +172,8 @@ export class BerReader {
 }
 
 /** Reads bytes, all of which `read` must take. */
-export function readAll<T>(bytes: Uint8Array, read: (reader: BerReader) => T): T {
-  const reader = new BerReader(bytes);
+export function readAll<T>(bytes: Uint8Array, read: (reader: BerReader) => T, steps?: Steps): T {
+  const reader = new BerReader(bytes, steps);
   const result = read(reader);
   if (reader.nextTag !== undefined) throw damaged('there is more in a structure than belongs there');
   return result;

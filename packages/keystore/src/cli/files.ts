@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import * as fs from 'node:fs';
-import { resolve } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { getSystemErrorMap } from 'node:util';
 import { quote } from '../errors.js';
 import { checkLimit } from '../limits.js';
@@ -49,8 +49,10 @@ export function checkOutputs(paths: readonly (string | undefined)[], force: bool
   }
 }
 
+/** Where the system would write. Links count in the folders of a file that does not exist yet, too. */
 function realTarget(path: string): string {
-  return fs.existsSync(path) ? fs.realpathSync(path) : resolve(path);
+  if (fs.existsSync(path)) return fs.realpathSync.native(path);
+  return fs.existsSync(dirname(path)) ? join(fs.realpathSync.native(dirname(path)), basename(path)) : path;
 }
 
 /**

@@ -1,7 +1,7 @@
 // What `info` says of a file. A private key is looked at only through its public half.
 import { createHash, createPublicKey, type KeyObject, type X509Certificate } from 'node:crypto';
 import { parseCertificate, VerifyError } from '@x/verify';
-import { certificateOf } from '../chain.js';
+import { certificatesOf } from '../chain.js';
 import type { Entry } from '../pkcs12/contents.js';
 import type { Opened } from '../pkcs12/decode.js';
 import { JAVA_TRUSTED_KEY_USAGE } from '../pkcs12/oids.js';
@@ -73,8 +73,7 @@ export function reportOn({ contents: { keys, certificates, skipped }, mac, encry
   return {
     mac: mac === undefined ? null : { algorithm: mac.algorithm, iterations: mac.iterations },
     encryption: encryptions.map(({ algorithm, iterations }) => ({ algorithm, iterations })),
-    keys: keys.map((key) => {
-      const certificate = certificateOf(key, certificates);
+    keys: Array.from(certificatesOf(keys, certificates), ([key, certificate]) => {
       const position = certificate === undefined ? null : certificates.indexOf(certificate);
       return { ...keyFacts(key.value), certificate: position, ...labelFacts(key) };
     }),

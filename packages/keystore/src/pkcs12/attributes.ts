@@ -1,6 +1,6 @@
 import { types } from 'node:util';
 import { encodeElement, Tag } from '@x/verify/der';
-import { BerReader, readAll } from '../asn1/ber.js';
+import { type BerReader, readAll } from '../asn1/ber.js';
 import { octetString, oid, sequence, setOf } from '../asn1/der.js';
 import { damaged, invalidArgument, typeOf } from '../errors.js';
 import { checkLimit } from '../limits.js';
@@ -31,8 +31,8 @@ export function readLabels(bag: BerReader): Labels {
   const keyId = all.find((each) => each.oid === LOCAL_KEY_ID)?.values[0];
   const attributes = all.filter((each) => each.oid !== FRIENDLY_NAME && each.oid !== LOCAL_KEY_ID);
   return {
-    ...(name && { friendlyName: readName(new BerReader(name)) }),
-    ...(keyId && { localKeyId: new Uint8Array(new BerReader(keyId).octets()) }),
+    ...(name && { friendlyName: readName(bag.over(name)) }),
+    ...(keyId && { localKeyId: new Uint8Array(bag.over(keyId).octets()) }),
     ...(attributes.length > 0 && { attributes }),
   };
 }

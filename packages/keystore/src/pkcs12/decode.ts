@@ -1,15 +1,16 @@
+import { setImmediate } from 'node:timers/promises';
 import { types } from 'node:util';
 import { Tag } from '@x/verify/der';
-import { readAll } from '../asn1/ber.js';
+import { readAll, Steps } from '../asn1/ber.js';
 import { invalidArgument, KeystoreError, typeOf } from '../errors.js';
 import { checkLimit } from '../limits.js';
 import type { Encrypted } from '../pbe/decrypt.js';
 import type { MAC } from '../pbe/mac.js';
 import { type Password, passwordForms } from '../pbe/password.js';
 import { type Bag, type Safe, SafeReader } from './bags.js';
-import type { Contents } from './contents.js';
+import type { Contents, Entry } from './contents.js';
 import { readEnvelope } from './envelope.js';
-import { loadCertificate, loadKey } from './values.js';
+import { checkKeySizes, loadCertificate, loadKey } from './values.js';
 
 export interface Decoded extends Contents {
   /** False if the file has no MAC, so that anyone could have changed it without the password. */
@@ -24,6 +25,9 @@ export interface Opened {
   readonly mac: MAC | undefined;
   readonly encryptions: readonly Encrypted[];
 }
+
+const KEYS_PER_TURN = 1;
+const CERTIFICATES_PER_TURN = 32;
 
 /** The forms of the password, with the one that the MAC was made with first. */
 async function authenticate(mac: MAC, data: Buffer, password: string): Promise<Password[]> {
@@ -62,9 +66,24 @@ function encryptedIn(safe: Safe): Encrypted[] {
   return 'decrypt' in safe ? [safe] : safe.flatMap((bag) => (bag.kind === 'encrypted key' ? [bag.encrypted] : []));
 }
 
+/** node:crypto loads synchronously, so the event loop gets its turn in between. */
+async function loadInTurns<T>(
+  entries: Entry<Buffer>[],
+  load: (der: Buffer) => T,
+  perTurn: number,
+): Promise<Entry<T>[]> {
+  const loaded: Entry<T>[] = [];
+  for (const entry of entries) {
+    if (loaded.length > 0 && loaded.length % perTurn === 0) await setImmediate();
+    loaded.push({ ...entry, value: load(entry.value) });
+  }
+  return loaded;
+}
+
 export async function openPKCS12(bytes: Uint8Array, password: string): Promise<Opened> {
   if (!types.isUint8Array(bytes)) throw invalidArgument('the file', 'a Uint8Array', typeOf(bytes));
-  const { safes: data, mac } = readEnvelope(bytes);
+  const steps = new Steps();
+  const { safes: data, mac } = readEnvelope(bytes, steps);
   const forms = mac ? await authenticate(mac, data, password) : passwordForms(password);
   const authenticated = mac !== undefined;
 
@@ -79,7 +98,7 @@ export async function openPKCS12(bytes: Uint8Array, password: string): Promise<O
     checkLimit('totalIterations', totalIterations);
   };
 
-  const reader = new SafeReader();
+  const reader = new SafeReader(steps);
   const safes = reader.safes(data);
   safes.forEach(count);
   const bags: Bag[] = [];
@@ -89,15 +108,23 @@ export async function openPKCS12(bytes: Uint8Array, password: string): Promise<O
     bags.push(...inside);
   }
 
-  const contents: Decoded = { keys: [], certificates: [], authenticated, skipped: [] };
+  const keys: Entry<Buffer>[] = [];
+  const certificates: Entry<Buffer>[] = [];
+  const skipped: string[] = [];
   for (const bag of bags) {
-    if (bag.kind === 'other') contents.skipped.push(bag.type);
-    else if (bag.kind === 'certificate') contents.certificates.push({ value: loadCertificate(bag.der), ...bag.labels });
+    if (bag.kind === 'other') skipped.push(bag.type);
     else {
-      const der = bag.kind === 'encrypted key' ? await decrypt(bag.encrypted, forms, authenticated) : bag.der;
-      contents.keys.push({ value: loadKey(der), ...bag.labels });
+      const value = bag.kind === 'encrypted key' ? await decrypt(bag.encrypted, forms, authenticated) : bag.der;
+      (bag.kind === 'certificate' ? certificates : keys).push({ value, ...bag.labels });
     }
   }
+  checkKeySizes(keys.map(({ value }) => value));
+  const contents: Decoded = {
+    keys: await loadInTurns(keys, loadKey, KEYS_PER_TURN),
+    certificates: await loadInTurns(certificates, loadCertificate, CERTIFICATES_PER_TURN),
+    authenticated,
+    skipped,
+  };
   return { contents, mac, encryptions };
 }
 

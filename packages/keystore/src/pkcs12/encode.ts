@@ -1,10 +1,11 @@
 import { createHash } from 'node:crypto';
-import { certificateOf } from '../chain.js';
+import { certificatesOf } from '../chain.js';
 import { invalidArgument, typeOf } from '../errors.js';
 import { checkLimit } from '../limits.js';
 import { type EncodeOptions, protectionFor } from '../pbe/protect.js';
 import type { Contents, Entry } from './contents.js';
 import { type CertificateInput, certificateEntries, checkList, type KeyInput, keyEntry } from './inputs.js';
+import { checkKeySizes } from './values.js';
 import { certificateBag, encryptedSafe, keyBag, plainSafe, seal } from './write.js';
 
 export interface EncodeInput {
@@ -14,8 +15,7 @@ export interface EncodeInput {
 
 /** Windows and Java find a key's certificate by the ID that the two share, and take the name from either. */
 function pairKeys({ keys, certificates }: Contents): void {
-  for (const key of keys) {
-    const certificate = certificateOf(key, certificates);
+  for (const [key, certificate] of certificatesOf(keys, certificates)) {
     if (certificate === undefined) continue;
     key.localKeyId ??= certificate.localKeyId ?? createHash('sha1').update(certificate.value.raw).digest();
     certificate.localKeyId ??= key.localKeyId;
@@ -41,9 +41,11 @@ export async function encodePKCS12(input: EncodeInput, password: string, options
   checkLimit('items', keys.length + certificates.length);
   checkLimit('totalIterations', protection.iterations * (keys.length + Math.min(certificates.length, 1) + 1));
   pairKeys({ keys, certificates });
+  const encodedKeys = keys.map((key) => ({ ...key, value: key.value.export({ type: 'pkcs8', format: 'der' }) }));
+  checkKeySizes(encodedKeys.map(({ value }) => value));
 
   const safes: Promise<Uint8Array>[] = [];
   if (certificates.length > 0) safes.push(encryptedSafe(certificates.map(certificateBag), protection));
-  if (keys.length > 0) safes.push(Promise.all(keys.map((key) => keyBag(key, protection))).then(plainSafe));
+  if (keys.length > 0) safes.push(Promise.all(encodedKeys.map((key) => keyBag(key, protection))).then(plainSafe));
   return seal(await Promise.all(safes), protection);
 }

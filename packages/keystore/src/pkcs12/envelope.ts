@@ -2,7 +2,7 @@
 
 import { Tag } from '@x/verify/der';
 import { decodeText } from '@x/verify/pem';
-import { BerReader } from '../asn1/ber.js';
+import { BerReader, type Steps } from '../asn1/ber.js';
 import { damaged, KeystoreError, notImplemented } from '../errors.js';
 import { checkLimit } from '../limits.js';
 import { type MAC, readMAC } from '../pbe/mac.js';
@@ -47,9 +47,9 @@ function readSafes(contentInfo: BerReader): Buffer {
 }
 
 /** RFC 7292 §4: PFX. */
-export function readEnvelope(bytes: Uint8Array): Envelope {
+export function readEnvelope(bytes: Uint8Array, steps: Steps): Envelope {
   checkLimit('bytes', bytes.length);
-  const file = new BerReader(toBinary(bytes));
+  const file = new BerReader(toBinary(bytes), steps);
   const envelope = file.sequence((fields) => {
     if (fields.nextTag !== Tag.integer) throw notPKCS12('it has no version, so it may be a certificate (.cer or .p7b)');
     const version = fields.integer();

@@ -13,7 +13,7 @@ export type KeyInput = KeyObject | string | Uint8Array;
 /** A certificate: parsed, or as DER, or as PEM, which may hold several. */
 export type CertificateInput = X509Certificate | Certificate | string | Uint8Array;
 
-function asEntry<T>(input: T | Entry<T>): Entry<T> {
+export function asEntry<T>(input: T | Entry<T>): Entry<T> {
   const isEntry = (each: T | Entry<T>): each is Entry<T> =>
     typeof each === 'object' && each !== null && 'value' in each;
   return isEntry(input) ? input : { value: input };

@@ -5,7 +5,7 @@ import { invalidArgument } from '../errors.js';
 import { checkLimit } from '../limits.js';
 import { type EncodeOptions, protectionFor } from '../pbe/protect.js';
 import type { Entry } from './contents.js';
-import { type CertificateInput, certificateEntries, checkList } from './inputs.js';
+import { asEntry, type CertificateInput, certificateEntries, checkList } from './inputs.js';
 import { ANY_EXTENDED_KEY_USAGE, JAVA_TRUSTED_KEY_USAGE } from './oids.js';
 import { certificateBag, plainSafe, seal } from './write.js';
 
@@ -14,7 +14,7 @@ export interface TrustStoreOptions extends EncodeOptions {
   readonly includeConstrained?: boolean;
 }
 
-type Anchor = Root | CertificateInput | Entry<CertificateInput>;
+type Anchor = Root | CertificateInput | Entry<Root | CertificateInput>;
 
 const KNOWN_CONSTRAINTS = ['distrust-after', 'permitted-dns-names'];
 
@@ -23,8 +23,8 @@ export function fitsTrustStore({ constraints }: Root, includeConstrained: boolea
   return constraints.every(({ kind }) => includeConstrained && KNOWN_CONSTRAINTS.includes(kind));
 }
 
-function isRoot(anchor: Anchor): anchor is Root {
-  return typeof anchor === 'object' && anchor !== null && 'constraints' in anchor;
+function isRoot(value: Root | CertificateInput): value is Root {
+  return typeof value === 'object' && value !== null && 'constraints' in value;
 }
 
 function nameOf({ subject = '' }: X509Certificate): string {
@@ -64,9 +64,10 @@ export async function encodeTrustStore(
 ): Promise<Buffer> {
   const protection = protectionFor(password, options);
   const entries = checkList('the certificates', anchors).flatMap((anchor) => {
-    if (!isRoot(anchor)) return certificateEntries(anchor);
-    const fits = fitsTrustStore(anchor, options.includeConstrained === true);
-    return fits ? certificateEntries({ value: anchor.pem, friendlyName: anchor.label }) : [];
+    const { value, ...labels } = asEntry<Root | CertificateInput>(anchor);
+    if (!isRoot(value)) return certificateEntries({ ...labels, value });
+    const fits = fitsTrustStore(value, options.includeConstrained === true);
+    return fits ? certificateEntries({ friendlyName: value.label, ...labels, value: value.pem }) : [];
   });
   const distinct = new Map<string, Entry<X509Certificate>>();
   for (const entry of entries) {

@@ -21,13 +21,19 @@ function keyAlgorithm(der: Buffer): string {
   });
 }
 
-export function checkKeySize(der: Buffer): Buffer {
-  checkLimit(FINITE_FIELD_ALGORITHMS.includes(keyAlgorithm(der)) ? 'finiteFieldKeyBytes' : 'keyBytes', der.length);
-  return der;
+/** Takes all the keys of a file, before any is loaded. */
+export function checkKeySizes(keys: readonly Buffer[]): void {
+  let finiteFieldBytes = 0;
+  for (const der of keys) {
+    checkLimit('keyBytes', der.length);
+    if (!FINITE_FIELD_ALGORITHMS.includes(keyAlgorithm(der))) continue;
+    finiteFieldBytes += der.length;
+    checkLimit('finiteFieldKeyBytes', der.length);
+    checkLimit('totalFiniteFieldKeyBytes', finiteFieldBytes);
+  }
 }
 
 export function loadKey(der: Buffer): KeyObject {
-  checkKeySize(der);
   try {
     return createPrivateKey({ key: der, format: 'der', type: 'pkcs8' });
   } catch (cause) {

@@ -1,5 +1,5 @@
 // RFC 7292 §4, for writing: bags go into safes, and safes into a file.
-import type { KeyObject, X509Certificate } from 'node:crypto';
+import type { X509Certificate } from 'node:crypto';
 import { Tag } from '@x/verify/der';
 import { explicit, integer, octetString, oid, sequence, sequenceOf } from '../asn1/der.js';
 import { checkLimit } from '../limits.js';
@@ -7,7 +7,6 @@ import { type Protection, writeEncrypted, writeMAC } from '../pbe/protect.js';
 import { writeLabels } from './attributes.js';
 import type { Entry } from './contents.js';
 import { CERT_BAG, DATA, ENCRYPTED_CONTENT_TAG, ENCRYPTED_DATA, SHROUDED_KEY_BAG, X509_CERTIFICATE } from './oids.js';
-import { checkKeySize } from './values.js';
 
 const data = (content: Uint8Array): Uint8Array => sequence(oid(DATA), explicit(octetString(content)));
 
@@ -16,10 +15,10 @@ export function certificateBag(entry: Entry<X509Certificate>): Uint8Array {
   return sequence(oid(CERT_BAG), explicit(value), writeLabels(entry));
 }
 
-export async function keyBag(entry: Entry<KeyObject>, protection: Protection): Promise<Uint8Array> {
+/** The entry's value is PKCS#8. */
+export async function keyBag(entry: Entry<Buffer>, protection: Protection): Promise<Uint8Array> {
   const labels = writeLabels(entry);
-  const der = checkKeySize(entry.value.export({ type: 'pkcs8', format: 'der' }));
-  const encrypted = await writeEncrypted(der, Tag.octetString, protection);
+  const encrypted = await writeEncrypted(entry.value, Tag.octetString, protection);
   return sequence(oid(SHROUDED_KEY_BAG), explicit(sequence(encrypted)), labels);
 }
 

@@ -1,5 +1,5 @@
 import { createPrivateKey, createPublicKey } from 'node:crypto';
-import { chmodSync } from 'node:fs';
+import { chmodSync, lstatSync, symlinkSync } from 'node:fs';
 import { beforeEach, describe, expect, test } from '@jest/globals';
 import { decodePKCS12, encodePKCS12 } from '@x/keystore';
 import { createIntermediate, createLeaf, createRoot, der } from '@x/test-pki';
@@ -51,6 +51,26 @@ describe('to-pem', () => {
       refusal('no such file'),
     );
     expect([list(), text('key')]).toEqual([['in.pfx', 'key'], 'precious']);
+  });
+
+  test('writes through a link only with --force, and never through one that leads nowhere', async () => {
+    write({ target: 'precious' });
+    symlinkSync('target', path('link'));
+    symlinkSync('absent', path('dangling'));
+    expect(await cli('to-pem in.pfx --key-out dangling')).toMatchObject(refusal('exists'));
+    expect(await cli('to-pem in.pfx --key-out link')).toMatchObject(refusal('--force'));
+    await cli('to-pem in.pfx --key-out link --force');
+    expect([text('target'), mode('target'), lstatSync(path('link')).isSymbolicLink()]).toEqual([
+      leaf.keyPEM,
+      0o600,
+      true,
+    ]);
+    expect(list()).not.toContain('absent');
+  });
+
+  test('does not let the certificates replace the key by way of a linked folder', async () => {
+    symlinkSync('.', path('here'));
+    expect(await cli('to-pem in.pfx --key-out new --cert-out here/new --force')).toMatchObject(refusal('two outputs'));
   });
 
   test('takes one of several keys', async () => {

@@ -98,4 +98,12 @@ describe('encodeTrustStore', () => {
     expect(await names(roots, { includeConstrained: true })).toEqual(['free', 'distrust-after']);
     await expect(names(roots.slice(1))).rejects.toEqual(failure('ERR_INVALID_ARGUMENT', 'at least one'));
   });
+
+  test('sees the constraints of a root that is given an alias', async () => {
+    const entries = [[], [{ kind: 'distrust-after' }]].map((constraints, index) => {
+      const { pem, der } = createRoot();
+      return { value: { label: 'Root', pem, der, constraints }, friendlyName: `alias ${index}` };
+    });
+    expect(await names(entries)).toEqual(['alias 0']);
+  });
 });

@@ -1,7 +1,7 @@
 // None of these files would decrypt, so a limit that came only after the work would show as another error.
 import { expect, test } from '@jest/globals';
 import { decodePKCS12 } from '@x/keystore';
-import { der } from '@x/test-pki';
+import { createRoot, der } from '@x/test-pki';
 import { failure } from '../expectations.js';
 import * as made from '../handmade.js';
 
@@ -18,11 +18,24 @@ const sha1MAC = (count) =>
 const legacyKey = (count) => bag(2, sequence(sequence(oid(`${PKCS}.12.1.3`), sequence(salt, integer(count))), salt));
 const keyOfSize = (type, size) => bag(1, sequence(integer(0), sequence(oid(type)), octetString(Buffer.alloc(size))));
 const inPieces = (levels) => nested(levels, (inner) => der.element(0x24, inner), octetString(empty));
+/** Each level walks over all the pieces again. */
+const manyPieces = (count) => nested(25, (inner) => indefinite(0x24, inner), Buffer.alloc(2 * count, '0400', 'hex'));
+const withKeyId = (value) => bag(5, empty, made.attribute(`${PKCS}.9.21`, der.element(0x24, value)));
 
 test.each([
   ['its size', Buffer.alloc(16 * 1024 * 1024 + 1, 0x30), '16,777,216 bytes'],
   ['indefinite lengths', Buffer.alloc(1_000_000, '3080', 'hex'), '32 levels'],
   ['pieces of a string', sequence(integer(3), sequence(oid(`${PKCS}.7.1`), explicit(0, inPieces(40)))), '32 levels'],
+  [
+    'many pieces',
+    sequence(integer(3), sequence(oid(`${PKCS}.7.1`), explicit(0, manyPieces(90_000)))),
+    '2,000,000 steps',
+  ],
+  [
+    'many pieces over several safes',
+    made.withSafes(...Array(9).fill(data(sequence(withKeyId(manyPieces(10_000)))))),
+    '2,000,000 steps',
+  ],
   ['bags within bags', withBags([nested(40, (inner) => bag(6, sequence(inner)), bag(5, empty))]), '32 levels'],
   [
     'an attribute',
@@ -56,10 +69,17 @@ test.each([
   ],
   ['a huge key', withBags([keyOfSize(`${PKCS}.1.1`, 16_384)]), '16,384 bytes'],
   ['a large DSA key', withBags([keyOfSize('1.2.840.10040.4.1', 2048)]), '2,048 bytes'],
+  ['many DSA keys', withBags(Array(17).fill(keyOfSize('1.2.840.10040.4.1', 2000))), '32,768 bytes'],
   ['many safes', made.withSafes(...Array(10_001).fill(data(empty))), '10,000 items'],
   ['bags over several safes', made.withSafes(...Array(2).fill(data(sequenceOf(secrets(5001))))), '10,000 items'],
 ])('a file is refused for %s', async (_, bytes, limit) => {
   await expect(decodePKCS12(bytes, PASSWORD)).rejects.toEqual(failure('ERR_LIMIT_EXCEEDED', limit));
+});
+
+test('the event loop runs while many certificates are loaded', async () => {
+  const file = made.withoutMAC(data(sequenceOf(Array(40).fill(made.certBag(createRoot().der)))));
+  const turn = new Promise((resolve) => setImmediate(resolve, 'a turn'));
+  expect(await Promise.race([turn, decodePKCS12(file)])).toBe('a turn');
 });
 
 test('a file at the limit of bags opens', async () => {
