@@ -24,6 +24,10 @@ function joinLines(lines: readonly string[]): string {
   return `${lines.join('\n')}\n`;
 }
 
+function isKnown({ kind }: { readonly kind: string }): boolean {
+  return kind === 'distrust-after' || kind === 'permitted-dns-names';
+}
+
 function freezeDeeply<T>(value: T): T {
   if (typeof value === 'object' && value !== null) Object.values(Object.freeze(value)).forEach(freezeDeeply);
   return value;
@@ -58,13 +62,14 @@ export function roots(): readonly Root[] {
 /**
  * The roots as one PEM text. PEM cannot carry a constraint, so the roots that have one stay out unless
  * `includeConstrained` is `true`; whatever reads the text then trusts them further than Mozilla does.
+ * A root with an unknown constraint stays out even then.
  *
  * @example writeFileSync('roots.pem', PEMRoots());
  */
 export function PEMRoots(options?: { readonly includeConstrained?: boolean }): string {
   let text = '';
   for (const { constraints, pem } of snapshot.roots) {
-    if (constraints.length === 0 || options?.includeConstrained === true) text += joinLines(pem);
+    if (constraints.every((each) => options?.includeConstrained === true && isKnown(each))) text += joinLines(pem);
   }
   return text;
 }

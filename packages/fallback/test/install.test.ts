@@ -27,6 +27,11 @@ whereWrapped('connections with the same options share one context, so the roots 
   expect(await evaluate(body)).toBe(true);
 });
 
+test('a root with an unknown constraint is in no PEM', async () => {
+  const body = `return require('@x/fallback').PEMRoots({ includeConstrained: true })`;
+  expect(await evaluate(body)).toBe(authorities.bundle.pem + authorities.constrained.pem);
+});
+
 test('`roots` may be bundles, saved in any way', async () => {
   const { other, system } = authorities;
   const text = `\uFEFF${other.pem.trim()}${system.pem}`.replaceAll('\n', ' \r\n  ');

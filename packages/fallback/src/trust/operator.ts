@@ -55,7 +55,8 @@ export function reasonToLeaveAlone(): string | undefined {
   if (reported === undefined) {
     return hasFlag('--use-system-ca') ? 'This version of Node cannot list the roots of --use-system-ca.' : undefined;
   }
-  const compiledIn = new Set(compiledInRoots());
-  const isReplaced = reported.length > 0 && !reported.some((pem) => compiledIn.has(pem));
+  // A part of the compiled-in list is a choice too: the bundle would bring back what was left out.
+  const inUse = new Set(reported);
+  const isReplaced = inUse.size > 0 && !compiledInRoots().every((pem) => inUse.has(pem));
   return isReplaced ? 'This process runs on roots that were chosen in place of the compiled-in list.' : undefined;
 }

@@ -78,6 +78,11 @@ export function testRootsSetByApplication(evaluate) {
     expect(await evaluate(`tls.setDefaultCACertificates([read('other.pem')]); ${INSTALL}`)).toEqual([false, ['other']]);
   });
 
+  test('a list that the application has narrowed is not widened', async () => {
+    const narrow = `tls.setDefaultCACertificates([tls.rootCertificates[0], read('other.pem')])`;
+    expect(await evaluate(`${narrow}; ${INSTALL}`)).toEqual([false, ['other']]);
+  });
+
   test('the roots of --use-system-ca stay', async () => {
     expect(await evaluate(INSTALL, { flags: ['--use-system-ca'], env: SYSTEM })).toEqual([true, ['bundle', 'system']]);
   });

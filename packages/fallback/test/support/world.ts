@@ -39,6 +39,7 @@ export async function createWorld() {
       root: authorities.constrained,
       constraints: [{ kind: 'permitted-dns-names', names: ['.tr'] }],
     },
+    { label: 'Unknown', root: createRoot(), constraints: [{ kind: 'unknown', attribute: 'CKA_NSS_NEW' }] },
   ]);
   const write = (file, content) => writeFileSync(join(cwd, file), content);
   const ports = { compiledIn: await serve(forgeLeaf()) };
