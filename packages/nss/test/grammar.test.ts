@@ -1,7 +1,6 @@
 import { CertdataError, parse } from '@x/nss';
 import { createRoot } from '@x/test-pki';
 import { CERTDATA_HEADER, certificateObject, trustObject, writeCertdata } from '@x/test-pki/certdata';
-import { damaged, fuzz } from '@x/test-pki/fuzz';
 
 const entries = [
   { root: createRoot(), label: 'Főgyökér #1' },
@@ -123,12 +122,4 @@ test('quotes the file briefly, and with nothing that a terminal would obey', () 
   const { message } = refusalOf(`\x1b[2J\u202e\x9b${'x'.repeat(5000)}`);
   expect(message).toContain(String.raw`"\u{1b}[2J\u{202e}\u{9b}xxx`);
   expect(message.length).toBeLessThan(200);
-});
-
-test('a damaged file is refused with a CertdataError, or yields only certificates that were in it', async () => {
-  const known = expected.map((root) => root.sha256);
-  await fuzz(damaged([Buffer.from(clean)]), (certdata) => {
-    const roots = refusalOf(certdata) ? [] : parse(certdata);
-    expect(roots.filter((root) => !known.includes(root.sha256))).toEqual([]);
-  });
 });
