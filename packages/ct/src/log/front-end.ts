@@ -6,7 +6,7 @@ import type { Entry, Stamp, Submission } from '../storage/tables.js';
 import { HASH_LENGTH, sha256 } from '../tree/hash.js';
 import { decodeBase64 } from '../wire/base64.js';
 import { type SCT, toJSON } from '../wire/sct.js';
-import { signElement } from '../wire/signature.js';
+import { signElement, verifyElement } from '../wire/signature.js';
 import { extraData, timestampedEntry, treeHead } from '../wire/structures.js';
 import { type Chain, checkChain, readChain } from '../x509/chain.js';
 import { signedEntry } from '../x509/entry.js';
@@ -53,6 +53,7 @@ export class FrontEnd implements Endpoints {
     const tree = await StoredTree.open(database, settings.prefix, {
       publicKey: spkiOf(key),
       sign: (head) => signElement(treeHead(head), key),
+      verify: (head) => verifyElement(treeHead(head), head.signature, key),
     });
     return new FrontEnd(settings, key, tree);
   }

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { Frontier } from '../tree/frontier.js';
 import { hashLeaf, hashSubtrees } from '../tree/hash.js';
 import { auditPath, consistencyPath, perfectSubtrees, type Span } from '../tree/shape.js';
@@ -8,6 +9,7 @@ import { corrupt, type Entry, type Head, type Leaf, type Stamp, type Submission,
 export interface HeadSigner {
   readonly publicKey: Buffer;
   sign(head: Omit<Head, 'signature'>): Buffer;
+  verify(head: Head): boolean;
 }
 
 /** Monitors take an old head for a log that has stopped, so a quiet log signs the same tree again. */
@@ -26,48 +28,69 @@ function isStale(head: Head): boolean {
 async function readFrontier(tables: Tables, head: Head): Promise<Frontier> {
   const subtrees = perfectSubtrees({ start: 0, end: head.size });
   const frontier = new Frontier(head.size, subtrees.map(await tables.hashes(subtrees)));
-  if (!frontier.root().equals(head.rootHash)) throw corrupt('the stored tree does not match its signed head');
+  if (!frontier.root().equals(head.rootHash)) throw corrupt('the stored tree does not match a head that was signed');
   return frontier;
 }
 
 /**
- * A signed, append-only Merkle tree of bytes. It keeps nothing in memory, so any number of
- * processes can share one: writers take turns at the head's row, and no other row ever changes.
+ * A signed, append-only Merkle tree of bytes. Any number of processes can share one:
+ * writers take turns at the head's row, and no other row ever changes.
  */
 export class StoredTree {
   readonly #database: Database;
   readonly #id: number;
   readonly #signer: HeadSigner;
   readonly #tables: Tables;
+  /** The largest head that this process knows to be committed. */
+  #witnessed: Head;
 
-  private constructor(database: Database, id: number, signer: HeadSigner) {
+  private constructor(database: Database, id: number, signer: HeadSigner, empty: Head) {
     this.#database = database;
     this.#id = id;
     this.#signer = signer;
     this.#tables = new Tables(database, id);
+    this.#witnessed = empty;
   }
 
   static async open(database: Database, prefix: string, signer: HeadSigner): Promise<StoredTree> {
     const empty = signHead(signer, new Frontier(0, []), 0);
     const id = await database.transaction((transaction) => register(transaction, prefix, signer.publicKey, empty));
-    const tree = new StoredTree(database, id, signer);
-    await readFrontier(tree.#tables, await tree.#tables.head());
+    const tree = new StoredTree(database, id, signer, empty);
+    await readFrontier(tree.#tables, await tree.#readHead(tree.#tables));
     return tree;
   }
 
-  #write<Result>(work: (tables: Tables, head: Head) => Promise<Result>): Promise<Result> {
-    return this.#database.transaction(async (transaction) => {
+  #witness(head: Head): void {
+    if (head.size >= this.#witnessed.size) this.#witnessed = head;
+  }
+
+  /** A restored backup or a replica that was behind is sound in itself: only a process that knew better can tell. */
+  async #readHead(tables: Tables, options?: { lock: boolean }): Promise<Head> {
+    const earlier = this.#witnessed;
+    const head = await tables.head(options);
+    if (isDeepStrictEqual(head, earlier)) return head;
+    if (!this.#signer.verify(head)) throw corrupt("its tree head was not signed with the log's key");
+    if (head.size < earlier.size) throw corrupt(`its tree has gone back from ${earlier.size} entries to ${head.size}`);
+    await readFrontier(tables, earlier);
+    this.#witness(head);
+    return head;
+  }
+
+  async #write<Result extends { head: Head }>(work: (tables: Tables, head: Head) => Promise<Result>): Promise<Result> {
+    const result = await this.#database.transaction(async (transaction) => {
       const tables = new Tables(transaction, this.#id);
-      return work(tables, await tables.head({ lock: true }));
+      return work(tables, await this.#readHead(tables, { lock: true }));
     });
+    this.#witness(result.head);
+    return result;
   }
 
   /**
    * Commits the submissions that are new together with a head that covers them. For each
    * submission, returns the stamp of the first one with its identity.
    */
-  append(submissions: readonly Submission[]): Promise<Stamp[]> {
-    return this.#write(async (tables, head) => {
+  async append(submissions: readonly Submission[]): Promise<Stamp[]> {
+    const written = await this.#write(async (tables, head) => {
       const stored = await tables.stamps(submissions.map(({ identity }) => identity));
       const known = new Map<string, Stamp>(stored.map((stamp) => [stamp.identity.toString('hex'), stamp]));
       const fresh: Submission[] = [];
@@ -79,9 +102,9 @@ export class StoredTree {
         fresh.push(submission);
         return submission;
       });
-      if (fresh.length > 0) await this.#grow(tables, head, fresh);
-      return stamps;
+      return { stamps, head: fresh.length > 0 ? await this.#grow(tables, head, fresh) : head };
     });
+    return written.stamps;
   }
 
   async #grow(tables: Tables, head: Head, submissions: readonly Submission[]): Promise<Head> {
@@ -100,13 +123,16 @@ export class StoredTree {
   }
 
   async size(): Promise<number> {
-    return (await this.#tables.head()).size;
+    return (await this.#readHead(this.#tables)).size;
   }
 
   async head(): Promise<Head> {
-    const head = await this.#tables.head();
+    const head = await this.#readHead(this.#tables);
     if (!isStale(head)) return head;
-    return this.#write(async (tables, latest) => (isStale(latest) ? this.#grow(tables, latest, []) : latest));
+    const written = await this.#write(async (tables, latest) => ({
+      head: isStale(latest) ? await this.#grow(tables, latest, []) : latest,
+    }));
+    return written.head;
   }
 
   entries(first: number, last: number): Promise<Entry[]> {

@@ -1,7 +1,7 @@
 // A log's key, and the `digitally-signed` element of RFC 5246 §4.7.
 import { type KeyObject, sign, verify } from 'node:crypto';
 import { CTError } from '../errors.js';
-import { Reader, vector } from './tls.js';
+import { vector } from './tls.js';
 
 const SHA256 = 4;
 const RSA = 1;
@@ -16,17 +16,15 @@ export function checkLogKey(key: KeyObject): void {
   throw new CTError('ERR_UNSUPPORTED_KEY', `A log's key must be P-256, or RSA of 2048 bits or more; got ${found}.`);
 }
 
-function signatureAlgorithm(key: KeyObject): number {
-  return key.asymmetricKeyType === 'rsa' ? RSA : ECDSA;
+function toElement(signature: Uint8Array, key: KeyObject): Buffer {
+  return Buffer.concat([Buffer.of(SHA256, key.asymmetricKeyType === 'rsa' ? RSA : ECDSA), vector(2, signature)]);
 }
 
 export function signElement(data: Uint8Array, privateKey: KeyObject): Buffer {
-  const algorithms = Buffer.of(SHA256, signatureAlgorithm(privateKey));
-  return Buffer.concat([algorithms, vector(2, sign('sha256', data, privateKey))]);
+  return toElement(sign('sha256', data, privateKey), privateKey);
 }
 
 export function verifyElement(data: Uint8Array, element: Uint8Array, publicKey: KeyObject): boolean {
-  const reader = new Reader(element);
-  if (reader.uint(1) !== SHA256 || reader.uint(1) !== signatureAlgorithm(publicKey)) return false;
-  return verify('sha256', data, publicKey, reader.vector(2));
+  const signature = element.subarray(4);
+  return toElement(signature, publicKey).equals(element) && verify('sha256', data, publicKey, signature);
 }

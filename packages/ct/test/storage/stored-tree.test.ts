@@ -13,7 +13,10 @@ afterAll(() => database.close());
 afterEach(() => jest.restoreAllMocks());
 
 const hex = (hashes) => hashes.map((hash) => hash.toString('hex'));
-const signer = (key) => ({ publicKey: Buffer.from(key), sign: ({ size }) => Buffer.from(`head ${size}`) });
+function signer(key) {
+  const sign = ({ size, timestamp, rootHash }) => sha256(Buffer.from(`${key} ${size} ${timestamp}`), rootHash);
+  return { publicKey: Buffer.from(key), sign, verify: (head) => sign(head).equals(head.signature) };
+}
 const open = (prefix, through = database) => StoredTree.open(through, prefix, signer(prefix));
 
 function submission(text, timestamp = 1) {
@@ -125,7 +128,8 @@ test('a quiet log signs the same tree again once its head is an hour old', async
   const clock = jest.spyOn(Date, 'now').mockReturnValue(head.timestamp + 3_600_000);
   expect(await tree.head()).toEqual(head);
   clock.mockReturnValue(head.timestamp + 3_600_001);
-  expect(await tree.head()).toEqual({ ...head, timestamp: head.timestamp + 3_600_001 });
+  const again = { ...head, timestamp: head.timestamp + 3_600_001 };
+  expect(await tree.head()).toEqual({ ...again, signature: signer('quiet').sign(again) });
 });
 
 test.each([
@@ -139,6 +143,43 @@ test.each([
   ]);
   await expect(tree.append(submissions(3, 1))).rejects.toMatchObject({ code: 'ERR_DATABASE_CORRUPT' });
   await expect(open(prefix)).rejects.toMatchObject({ code: 'ERR_DATABASE_CORRUPT' });
+});
+
+describe('a database that goes back, as after a restore or a failover,', () => {
+  const CORRUPT = { code: 'ERR_DATABASE_CORRUPT' };
+
+  async function restore(prefix, { size, rootHash, timestamp, signature }) {
+    const [{ id }] = await database.query(
+      `UPDATE ct_logs SET tree_size = $2, root_hash = $3, signed_at = $4, signature = $5 WHERE prefix = $1 RETURNING id`,
+      [prefix, size, rootHash, timestamp, signature],
+    );
+    await database.query('DELETE FROM ct_entries WHERE log_id = $1 AND leaf_index >= $2', [id, size]);
+  }
+
+  test('gets no head and no entry from those who wrote or read the later tree, however it grows again', async () => {
+    const [writer, reader] = [await open('restored'), await open('restored')];
+    await writer.append(submissions(0, 3));
+    const backup = await writer.head();
+    await writer.append(submissions(3, 2));
+    expect(await reader.size()).toBe(5);
+    await restore('restored', backup);
+
+    const newcomer = await open('restored');
+    for (const more of [[], submissions(10, 2), submissions(12, 4)]) {
+      await newcomer.append(more);
+      for (const tree of [writer, reader]) {
+        await expect(tree.head()).rejects.toMatchObject(CORRUPT);
+        await expect(tree.append(submissions(20, 1))).rejects.toMatchObject(CORRUPT);
+      }
+    }
+  });
+
+  test('is not opened if its head was made to fit without the key', async () => {
+    const tree = await open('trimmed');
+    await tree.append(submissions(0, 3));
+    await restore('trimmed', { ...(await tree.head()), size: 1, rootHash: leafHash(Buffer.from('leaf 0')) });
+    await expect(open('trimmed')).rejects.toMatchObject(CORRUPT);
+  });
 });
 
 test('PGlite is given a checkpoint now and then, which keeps its write-ahead log short', async () => {
