@@ -4,8 +4,10 @@ import type { Endpoints } from './log/api.js';
 import type { FrontEnd } from './log/front-end.js';
 import { openLogs } from './log/open-logs.js';
 import { resolveSettings, type SettingsInput } from './log/settings.js';
+import { checkOptionNames } from './options.js';
 import type { Address, Listening } from './server/listen.js';
 import type { StorageOptions } from './storage/open.js';
+import { POLICY_OPTIONS } from './x509/policy.js';
 
 export interface LogOptions extends SettingsInput, StorageOptions {}
 
@@ -23,18 +25,26 @@ export interface Log extends Endpoints {
  * Opens a log in this process. With neither `data` nor `database` it lives in memory, which suits a test.
  *
  * @example
- * const log = await createLog({ roots: new TrustStore([root]) });
+ * const log = await createLog({ roots: readFileSync('root.pem') });
  * const sct = await log.addChain([leaf, intermediate]);
  * await log.close();
  */
 export async function createLog(options: LogOptions = {}): Promise<Log> {
+  checkOptionNames(options, [...POLICY_OPTIONS, 'prefix', 'key', 'password', 'maxEntries', 'data', 'database']);
   const { logs, close } = await openLogs(options, [resolveSettings(options)]);
   const [log] = logs as [FrontEnd];
   const servers: Promise<Listening>[] = [];
   let closing: Promise<void> | undefined;
 
+  function whileOpen<Args extends unknown[], Result>(method: (...args: Args) => Promise<Result>): typeof method {
+    return async (...args) => {
+      if (closing !== undefined) throw new CTError('ERR_LOG_UNAVAILABLE', 'The log is closed.');
+      return method.apply(log, args);
+    };
+  }
+
   async function listen(address: Address = {}): Promise<string> {
-    if (closing !== undefined) throw new CTError('ERR_LOG_UNAVAILABLE', 'The log is closed.');
+    checkOptionNames(address, ['port', 'host']);
     const server = import('./server/listen.js').then((server) => server.listen(logs, address));
     servers.push(server);
     return (await server).urlOf(log);
@@ -43,15 +53,15 @@ export async function createLog(options: LogOptions = {}): Promise<Log> {
   return {
     id: log.id.toString('base64'),
     publicKey: log.publicKey,
-    addChain: log.addChain.bind(log),
-    addPreChain: log.addPreChain.bind(log),
-    getSTH: log.getSTH.bind(log),
-    getSTHConsistency: log.getSTHConsistency.bind(log),
-    getProofByHash: log.getProofByHash.bind(log),
-    getEntries: log.getEntries.bind(log),
-    getRoots: log.getRoots.bind(log),
-    getEntryAndProof: log.getEntryAndProof.bind(log),
-    listen,
+    addChain: whileOpen(log.addChain),
+    addPreChain: whileOpen(log.addPreChain),
+    getSTH: whileOpen(log.getSTH),
+    getSTHConsistency: whileOpen(log.getSTHConsistency),
+    getProofByHash: whileOpen(log.getProofByHash),
+    getEntries: whileOpen(log.getEntries),
+    getRoots: whileOpen(log.getRoots),
+    getEntryAndProof: whileOpen(log.getEntryAndProof),
+    listen: whileOpen(listen),
     close: () => (closing ??= Promise.allSettled(servers.map(async (server) => (await server).close())).then(close)),
   };
 }

@@ -1,6 +1,7 @@
 import { parseArgs } from 'node:util';
-import { CTError } from '../errors.js';
-import { type Config, readConfig } from './config.js';
+import type { CTError } from '../errors.js';
+import { invalidOption } from '../options.js';
+import { type Config, DEFAULT_DATA, readConfig } from './config.js';
 
 export const HELP = `Usage: x-ct serve [options]
 
@@ -17,7 +18,8 @@ http://127.0.0.1:6962/ct/v1/.
   --key FILE            The log's private key: P-256, or RSA from 2048 bits
   --password-file FILE  A file whose first line opens that key
   --max-entries N       The most that get-entries returns (default 50)
-  --config FILE         A JSON file that describes one log or several
+  --config FILE         A JSON file that describes one log or several:
+                        {"logs": [{"prefix": "a", "roots": ["ca.pem"]}]}
   --json                Say what is being served as one line of JSON
   -h, --help            Show this help
   --version             Show the version
@@ -43,12 +45,11 @@ const FLAGS_OF_ONE_LOG = ['roots', 'key', 'password-file', 'max-entries'] as con
 
 export interface Serve extends Config {
   readonly port: number;
-  readonly data: string;
   readonly json: boolean;
 }
 
 function usage(message: string): CTError {
-  return new CTError('ERR_INVALID_OPTION', `${message} See x-ct --help.`);
+  return invalidOption(`${message} See x-ct --help.`);
 }
 
 function wholeNumber(flag: string, text: string | undefined): number | undefined {
@@ -74,13 +75,13 @@ export function parseArguments(args: string[]): 'help' | 'version' | Serve {
   const maxEntries = wholeNumber('max-entries', values['max-entries']);
   const config: Config = values.config
     ? readConfig(values.config)
-    : { logs: [{ roots, key, passwordFile, maxEntries }] };
+    : { data: DEFAULT_DATA, logs: [{ roots, key, passwordFile, maxEntries }] };
   const port = wholeNumber('port', values.port) ?? config.port ?? 6962;
   if (port < 0 || port > 65_535) throw usage(`The port must be from 0 to 65535, not ${port}.`);
   return {
     port,
     host: values.host ?? config.host,
-    data: values.data ?? config.data ?? 'x-ct-data',
+    data: values.data ?? config.data,
     database: values.database ?? config.database,
     logs: config.logs,
     json: values.json ?? false,

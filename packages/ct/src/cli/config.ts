@@ -5,6 +5,8 @@ import { load, unicodeText } from './files.js';
 /** Stands for Mozilla's roots in a list of root files. */
 export const MOZILLA = 'mozilla';
 
+export const DEFAULT_DATA = 'x-ct-data';
+
 export interface LogConfig {
   readonly prefix?: string;
   readonly roots?: readonly string[];
@@ -13,13 +15,14 @@ export interface LogConfig {
   readonly passwordFile?: string;
   readonly rejectExpired?: boolean;
   readonly extendedKeyUsages?: readonly string[];
+  readonly legacyAlgorithms?: boolean;
   readonly maxEntries?: number;
 }
 
 export interface Config {
   readonly host?: string;
   readonly port?: number;
-  readonly data?: string;
+  readonly data: string;
   readonly database?: string;
   readonly logs: readonly LogConfig[];
 }
@@ -53,6 +56,7 @@ const LOG: Shape<LogConfig> = {
   passwordFile: 'a string that is not empty',
   rejectExpired: 'true or false',
   extendedKeyUsages: 'a list of one or more strings',
+  legacyAlgorithms: 'true or false',
   maxEntries: 'a whole number',
 };
 
@@ -95,6 +99,7 @@ export function readConfig(path: string): Config {
         passwordFile: log.passwordFile && locate(log.passwordFile),
       };
     });
-    return { ...config, data: config.data && locate(config.data), logs };
+    // Were the folder to follow the working directory, a key in this file could come to sign a second tree.
+    return { ...config, data: locate(config.data ?? DEFAULT_DATA), logs };
   });
 }

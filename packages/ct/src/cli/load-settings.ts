@@ -1,8 +1,9 @@
 import type { KeyObject } from 'node:crypto';
 import { parseCertificates, TrustStore } from '@x/verify';
 import { decodePrivateKey } from '@x/verify/pem';
-import { CTError } from '../errors.js';
 import { resolveSettings, type Settings } from '../log/settings.js';
+import { invalidOption } from '../options.js';
+import { checkLogKey } from '../wire/signature.js';
 import { type LogConfig, MOZILLA } from './config.js';
 import { load, unicodeText } from './files.js';
 
@@ -16,17 +17,23 @@ function firstLine(bytes: Buffer): string {
   return unicodeText(bytes).replace(/[\r\n].*/s, '');
 }
 
-function loadKey({ key, password, passwordFile }: LogConfig): KeyObject | undefined {
-  if (password !== undefined && passwordFile !== undefined) {
-    throw new CTError('ERR_INVALID_OPTION', 'Give a log "password" or "passwordFile", not both.');
-  }
-  const passphrase = passwordFile === undefined ? password : load('password file', passwordFile, firstLine);
-  if (key !== undefined) return load('key', key, (bytes) => decodePrivateKey(bytes, { passphrase }));
-  if (passphrase === undefined) return undefined;
-  throw new CTError('ERR_INVALID_OPTION', 'A password is given, but no key file for it to open.');
+function loadPassword({ password, passwordFile }: LogConfig): string | undefined {
+  if (passwordFile === undefined) return password;
+  if (password !== undefined) throw invalidOption('Give a log "password" or "passwordFile", not both.');
+  return load('password file', passwordFile, firstLine);
+}
+
+function loadKey(path: string, passphrase: string | undefined): KeyObject {
+  return load('key', path, (bytes) => {
+    const key = decodePrivateKey(bytes, { passphrase });
+    checkLogKey(key);
+    return key;
+  });
 }
 
 /** Reads the files that a log's configuration names. */
 export function loadSettings(config: LogConfig): Settings {
-  return resolveSettings({ ...config, key: loadKey(config), roots: config.roots && loadRoots(config.roots) });
+  const password = loadPassword(config);
+  const key = config.key === undefined ? undefined : loadKey(config.key, password);
+  return resolveSettings({ ...config, key, password, roots: config.roots && loadRoots(config.roots) });
 }

@@ -1,4 +1,3 @@
-import { CTError, messageOf } from '../errors.js';
 import type { FrontEnd } from '../log/front-end.js';
 import { openLogs } from '../log/open-logs.js';
 import { listen } from '../server/listen.js';
@@ -33,10 +32,7 @@ function stopSignal(): Promise<unknown> {
 export async function serve(command: Serve): Promise<void> {
   const { logs, close } = await openLogs(command, command.logs.map(loadSettings));
   try {
-    const server = await listen(logs, command).catch((cause) => {
-      const message = `Cannot listen (${messageOf(cause)}). Choose another --port or --host.`;
-      throw new CTError('ERR_INVALID_OPTION', message, { cause });
-    });
+    const server = await listen(logs, command);
     try {
       const stopped = stopSignal();
       const served = await Promise.all(logs.map((log) => describe(log, server.urlOf(log))));

@@ -23,7 +23,8 @@ export interface Endpoints {
   addPreChain(chain: Chain): Promise<SCT>;
   getSTH(): Promise<SignedTreeHead>;
   getSTHConsistency(first: number, second: number): Promise<{ consistency: string[] }>;
-  getProofByHash(hash: string, treeSize: number): Promise<{ leaf_index: number; audit_path: string[] }>;
+  /** `hash` is the leaf's, as bytes or in base64. */
+  getProofByHash(hash: string | Uint8Array, treeSize: number): Promise<{ leaf_index: number; audit_path: string[] }>;
   /** From `start` to `end`, both included, or as many of them as the tree holds and `maxEntries` allows. */
   getEntries(start: number, end: number): Promise<{ entries: LogEntry[] }>;
   getRoots(): Promise<{ certificates: string[] }>;

@@ -1,4 +1,5 @@
 import { createPublicKey, type KeyObject } from 'node:crypto';
+import { inspect } from 'node:util';
 import { CTError } from '../errors.js';
 import type { Database } from '../storage/database.js';
 import { StoredTree } from '../storage/stored-tree.js';
@@ -9,7 +10,6 @@ import { type SCT, toJSON } from '../wire/sct.js';
 import { signElement, verifyElement } from '../wire/signature.js';
 import { extraData, timestampedEntry, treeHead } from '../wire/structures.js';
 import { type Chain, checkChain, readChain } from '../x509/chain.js';
-import { signedEntry } from '../x509/entry.js';
 import { spkiOf } from '../x509/log-id.js';
 import { isPrecertificate } from '../x509/precertificate.js';
 import type { Endpoints, LogEntry, SignedTreeHead } from './api.js';
@@ -25,8 +25,10 @@ function entryToJSON(entry: Entry): LogEntry {
 }
 
 function checkRange(name: string, value: number, least: number, most: number, why: string): void {
-  if (Number.isSafeInteger(value) && value >= least && value <= most) return;
-  throw new CTError('ERR_BAD_REQUEST', `"${name}" cannot be ${value}: ${why}.`);
+  if (typeof value !== 'number' || Math.floor(value) !== value) {
+    throw new CTError('ERR_BAD_REQUEST', `"${name}" must be a whole number, not ${inspect(value)}.`);
+  }
+  if (value < least || value > most) throw new CTError('ERR_BAD_REQUEST', `"${name}" cannot be ${value}: ${why}.`);
 }
 
 /** One log: turns certificates into bytes for its tree, and the tree's bytes into the RFC's answers. */
@@ -80,9 +82,8 @@ export class FrontEnd implements Endpoints {
       throw new CTError('ERR_WRONG_ENTRY_TYPE', `"${leaf.label}" ${advice}.`);
     }
     const timestamp = Date.now();
-    const path = checkChain(submitted, this.#settings.policy, timestamp);
+    const { path, entry } = checkChain(submitted, this.#settings.policy, timestamp);
     const issuers = path.slice(1).map(({ der }) => der);
-    const entry = signedEntry(path);
     const leafInput = timestampedEntry(timestamp, entry);
     const stamp = await this.#sequencer.submit({
       identity: sha256(entry),
@@ -110,8 +111,11 @@ export class FrontEnd implements Endpoints {
     return { consistency: (await this.#tree.consistencyProof(first, second)).map(base64) };
   }
 
-  async getProofByHash(hash: string, treeSize: number): Promise<{ leaf_index: number; audit_path: string[] }> {
-    const leafHash = decodeBase64(hash);
+  async getProofByHash(
+    hash: string | Uint8Array,
+    treeSize: number,
+  ): Promise<{ leaf_index: number; audit_path: string[] }> {
+    const leafHash = decodeBase64(ArrayBuffer.isView(hash) ? base64(hash) : hash);
     if (leafHash?.length !== HASH_LENGTH) {
       throw new CTError('ERR_BAD_REQUEST', `"hash" must be ${HASH_LENGTH} bytes in base64.`);
     }
@@ -130,7 +134,7 @@ export class FrontEnd implements Endpoints {
     const size = await this.#tree.size();
     checkRange('start', start, 0, size - 1, `the size of the tree is ${size}`);
     // Clients ask for everything with an end such as 2^63 - 1.
-    checkRange('end', Math.min(end, Number.MAX_SAFE_INTEGER), start, Number.MAX_SAFE_INTEGER, `"start" is ${start}`);
+    checkRange('end', end, start, Number.POSITIVE_INFINITY, `"start" is ${start}`);
     const last = Math.min(end, size - 1, start + this.#settings.maxEntries - 1);
     return { entries: (await this.#tree.entries(start, last)).map(entryToJSON) };
   }

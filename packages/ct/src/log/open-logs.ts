@@ -1,5 +1,5 @@
 import type { KeyObject } from 'node:crypto';
-import { CTError } from '../errors.js';
+import { invalidOption } from '../options.js';
 import { openDatabase, type StorageOptions } from '../storage/open.js';
 import { describeLog } from '../storage/registry.js';
 import { logId } from '../x509/log-id.js';
@@ -18,13 +18,10 @@ function checkDistinct(settings: readonly Settings[]): void {
   const ids = settings.map(({ key }) => key && logId(key));
   for (const [index, { prefix }] of settings.entries()) {
     if (settings.findIndex((other) => other.prefix === prefix) < index) {
-      throw new CTError('ERR_INVALID_OPTION', `Each log needs a prefix of its own, but two have "${prefix}".`);
+      throw invalidOption(`Each log needs a prefix of its own, but two have "${prefix}".`);
     }
     if (ids[index] !== undefined && ids.indexOf(ids[index]) < index) {
-      throw new CTError(
-        'ERR_INVALID_OPTION',
-        `Each log needs a key of its own, but ${describeLog(prefix)} has another's.`,
-      );
+      throw invalidOption(`Each log needs a key of its own, but ${describeLog(prefix)} has another's.`);
     }
   }
 }
@@ -33,7 +30,7 @@ function checkDistinct(settings: readonly Settings[]): void {
 export async function openLogs(storage: StorageOptions, settings: readonly Settings[]): Promise<OpenLogs> {
   checkDistinct(settings);
   if (storage.database !== undefined && storage.data === undefined && settings.some(({ key }) => key === undefined)) {
-    throw new CTError('ERR_INVALID_OPTION', 'A log on PostgreSQL needs a "key", or a "data" folder to keep one in.');
+    throw invalidOption('A log on PostgreSQL needs a "key", or a "data" folder to keep one in.');
   }
 
   const database = await openDatabase(storage);

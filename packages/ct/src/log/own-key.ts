@@ -25,7 +25,7 @@ async function save(key: KeyObject, path: string): Promise<void> {
   try {
     await mkdir(dirname(path), { recursive: true, mode: 0o700 });
     await writeFile(path, key.export({ type: 'pkcs8', format: 'pem' }), { mode: 0o600, flush: true });
-    await syncFolder(dirname(path));
+    for (const folder of [dirname(path), join(path, '../..')]) await syncFolder(folder);
   } catch (cause) {
     throw new CTError('ERR_INVALID_OPTION', `Cannot save a key for the log: ${messageOf(cause)}`, { cause });
   }

@@ -1,6 +1,8 @@
 import { type AddressInfo, isIPv6 } from 'node:net';
 import Fastify, { type FastifyInstance } from 'fastify';
+import { CTError, messageOf } from '../errors.js';
 import type { FrontEnd } from '../log/front-end.js';
+import { invalidOption } from '../options.js';
 import { MAX_BODY_BYTES, sendFailure } from './failures.js';
 import { createMetrics, type Metrics } from './metrics.js';
 import { ROUTES } from './routes.js';
@@ -16,6 +18,7 @@ export interface Listening {
   close(): Promise<void>;
 }
 
+const METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS'];
 const REQUEST_TIMEOUT_MS = 30_000;
 const CLOSE_TIMEOUT_MS = 5_000;
 
@@ -34,7 +37,7 @@ function addRoutes(app: FastifyInstance, log: FrontEnd, metrics: Metrics): void 
         metrics.observe(log.prefix, name, reply.statusCode, reply.elapsedTime / 1000),
     });
     app.route({
-      method: method === 'GET' ? 'POST' : 'GET',
+      method: METHODS.filter((other) => other !== method),
       url,
       handler: (_request, reply) =>
         reply
@@ -74,8 +77,13 @@ function createApp(logs: readonly FrontEnd[]): FastifyInstance {
 }
 
 export async function listen(logs: readonly FrontEnd[], { port = 0, host = '127.0.0.1' }: Address): Promise<Listening> {
+  // Node takes an empty host for every address.
+  if (!host) throw invalidOption('The host must be a name or an address.');
   const app = createApp(logs);
-  await app.listen({ port, host });
+  await app.listen({ port, host }).catch((cause) => {
+    const message = `Cannot listen (${messageOf(cause)}). Choose another port or host.`;
+    throw new CTError('ERR_INVALID_OPTION', message, { cause });
+  });
   const origin = `http://${isIPv6(host) ? `[${host}]` : host}:${(app.server.address() as AddressInfo).port}`;
   return {
     urlOf: (log) => origin + pathOf(log),

@@ -1,4 +1,5 @@
 import { CTError, messageOf } from '../errors.js';
+import { invalidOption } from '../options.js';
 import type { Database } from './database.js';
 import { migrate } from './schema.js';
 
@@ -11,10 +12,12 @@ export interface StorageOptions {
 
 /** Each engine is loaded only when it is chosen. */
 async function connect({ data, database }: StorageOptions): Promise<Database> {
+  if (data !== undefined && (typeof data !== 'string' || data === ''))
+    throw invalidOption("data must be a folder's path.");
   if (database === undefined) return (await import('./pglite.js')).openPGlite(data);
   // The URL may hold a password, so no message repeats it.
   if (!/^postgres(ql)?:\/\//.test(database)) {
-    throw new CTError('ERR_INVALID_OPTION', 'The database must be a URL that begins with postgres://.');
+    throw invalidOption('The database must be a URL that begins with postgres://.');
   }
   return (await import('./postgres.js')).openPostgres(database);
 }

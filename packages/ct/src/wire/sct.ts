@@ -14,6 +14,9 @@ export interface SCT {
   readonly signature: string;
 }
 
+/** The log's JSON, parsed or as text; or the bytes of one SCT or of a TLS list of them, also in base64. */
+export type SCTInput = SCT | Uint8Array | string;
+
 export interface DecodedSCT {
   readonly id: Buffer;
   readonly timestamp: number;
@@ -22,7 +25,7 @@ export interface DecodedSCT {
   readonly signature: Buffer;
 }
 
-export const V1 = 0;
+const V1 = 0;
 const MAX_VECTOR = 0xffff;
 /** The last moment that a Date can hold. */
 const MAX_TIMESTAMP = 8.64e15;
@@ -54,11 +57,6 @@ function writeSCT(sct: SCT): Buffer {
   return Buffer.concat([uint(1, V1), id, uint(8, sct.timestamp), vector(2, field('extensions')), field('signature')]);
 }
 
-/** Reads the JSON of RFC 6962 §4.1, or the bytes of §3.2. */
-export function decodeSCT(sct: SCT | Uint8Array): DecodedSCT {
-  return readSCT(ArrayBuffer.isView(sct) ? sct : writeSCT(sct));
-}
-
 export function toJSON({ id, timestamp, extensions, signature }: DecodedSCT): SCT {
   return {
     sct_version: V1,
@@ -82,6 +80,29 @@ export function decodeSCTList(bytes: Uint8Array): DecodedSCT[] {
   return scts;
 }
 
+function parseText(text: string): SCT | Uint8Array {
+  try {
+    return decodeBase64(text) ?? JSON.parse(text);
+  } catch {
+    throw malformedSCT('it is neither JSON nor base64');
+  }
+}
+
+/** One SCT may begin as a list does, since its log's ID is any bytes, so it is tried first. */
+function readOneOrList(bytes: Uint8Array): DecodedSCT[] {
+  try {
+    return [readSCT(bytes)];
+  } catch (error) {
+    if (new Reader(bytes).uint(2) !== bytes.length - 2) throw error;
+    return decodeSCTList(bytes);
+  }
+}
+
+export function decodeSCTs(input: SCTInput): DecodedSCT[] {
+  const given = typeof input === 'string' ? parseText(input.trim()) : input;
+  return ArrayBuffer.isView(given) ? readOneOrList(given) : [readSCT(writeSCT(given))];
+}
+
 /**
  * Writes a SignedCertificateTimestampList (RFC 6962 §3.3). A TLS extension carries these bytes as
  * they are; a certificate or an OCSP response carries them inside an OCTET STRING.
@@ -89,8 +110,8 @@ export function decodeSCTList(bytes: Uint8Array): DecodedSCT[] {
  * @example
  * const list = encodeSCTList([await log.addPreChain([precertificate, issuer])]);
  */
-export function encodeSCTList(scts: readonly SCT[]): Uint8Array {
-  const serialized = scts.map(writeSCT);
+export function encodeSCTList(scts: SCT | readonly SCT[]): Uint8Array {
+  const serialized = [scts].flat().map(writeSCT);
   serialized.forEach(readSCT);
   const length = serialized.reduce((sum, bytes) => sum + 2 + bytes.length, 0);
   if (length === 0 || length > MAX_VECTOR) {

@@ -1,15 +1,16 @@
 import { type Certificate, type Input, parseCertificate, parseCertificates, verifyPath } from '@x/verify';
 import { CTError } from '../errors.js';
-import { type Policy, type PolicyOptions, resolvePolicy, resolveTime } from './policy.js';
+import { checkOptionNames } from '../options.js';
+import { type ParsedChain, signedEntry } from './entry.js';
+import { POLICY_OPTIONS, type Policy, type PolicyOptions, resolvePolicy, resolveTime } from './policy.js';
 import { invalidPrecertificate, isPrecertificate, isPrecertificateSigner, POISON } from './precertificate.js';
 
 /** A leaf and then each issuer in turn: a list of certificates, or the PEM of them all. */
 export type Chain = Input | readonly Input[];
-export type ParsedChain = readonly [leaf: Certificate, ...issuers: Certificate[]];
 
 export interface ChainOptions extends PolicyOptions {
   /** The time for `rejectExpired`. Default: now. */
-  readonly time?: Date;
+  readonly time?: Date | number;
 }
 
 const MAX_CHAIN_LENGTH = 10;
@@ -34,6 +35,14 @@ function validationTime(chain: ParsedChain, now: number): Date {
   return new Date(Math.max(now, ...chain.map(({ notBefore }) => notBefore.getTime())));
 }
 
+/** RFC 5280 §6.1. A root verifies its own signature, so it could otherwise pad an entry. */
+function checkNoneRepeats(path: ParsedChain): void {
+  const hashes = path.map(({ sha256 }) => sha256);
+  const repeated = path[hashes.findIndex((hash, index) => hashes.indexOf(hash) < index)];
+  if (repeated)
+    throw new CTError('ERR_BAD_REQUEST', `"${repeated.label}" is in the chain twice. Give each issuer once.`);
+}
+
 /** RFC 6962 §3.1: a precertificate certifies nothing, and its signer is certified by the CA that will issue. */
 function checkPrecertificateIssuers([, ...issuers]: ParsedChain): void {
   const poisoned = issuers.find((issuer) => isPrecertificate(issuer));
@@ -53,20 +62,23 @@ function checkKeyUsages(leaf: Certificate, accepted: readonly string[] | undefin
   throw new CTError('ERR_UNACCEPTED_KEY_USAGE', message);
 }
 
-export function checkChain(submitted: ParsedChain, policy: Policy, now: number): ParsedChain {
+/** The path to a root, and the entry that a log would sign for it. */
+export function checkChain(submitted: ParsedChain, policy: Policy, now: number): { path: ParsedChain; entry: Buffer } {
   const [leaf] = submitted;
   const isPoisoned = isPrecertificate(leaf);
   const { chain } = verifyPath(submitted, {
     roots: policy.roots,
     host: null,
     purpose: 'any',
+    legacyAlgorithms: policy.legacyAlgorithms,
     time: policy.rejectExpired ? validationTime(submitted, now) : null,
     handledExtensions: isPoisoned ? [POISON] : [],
   });
   const path: ParsedChain = [leaf, ...chain.slice(1)];
+  checkNoneRepeats(path);
   if (isPoisoned) checkPrecertificateIssuers(path);
   checkKeyUsages(leaf, policy.extendedKeyUsages);
-  return path;
+  return { path, entry: signedEntry(path) };
 }
 
 /**
@@ -77,5 +89,6 @@ export function checkChain(submitted: ParsedChain, policy: Policy, now: number):
  * const path = validateChain(readFileSync('fullchain.pem'), { rejectExpired: true });
  */
 export function validateChain(chain: Chain, options: ChainOptions = {}): readonly Certificate[] {
-  return checkChain(readChain(chain), resolvePolicy(options), resolveTime(options.time));
+  checkOptionNames(options, [...POLICY_OPTIONS, 'time']);
+  return checkChain(readChain(chain), resolvePolicy(options), resolveTime(options.time)).path;
 }

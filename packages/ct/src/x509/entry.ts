@@ -4,8 +4,9 @@ import { constructed, DerReader, encodeElement, readOid, Tag } from '@x/verify/d
 import { CTError } from '../errors.js';
 import { sha256 } from '../tree/hash.js';
 import { certificateEntry, precertificateEntry } from '../wire/structures.js';
-import type { ParsedChain } from './chain.js';
 import { invalidPrecertificate, isPrecertificate, isPrecertificateSigner, POISON } from './precertificate.js';
+
+export type ParsedChain = readonly [leaf: Certificate, ...issuers: Certificate[]];
 
 export const SCT_LIST = '1.3.6.1.4.1.11129.2.4.2';
 const AUTHORITY_KEY_IDENTIFIER = '2.5.29.35';

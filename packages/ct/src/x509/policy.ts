@@ -1,20 +1,25 @@
-import { TrustStore } from '@x/verify';
-import { CTError } from '../errors.js';
+import { type Input, type Root, TrustStore } from '@x/verify';
+import { invalidOption } from '../options.js';
 
 /** Which chains a log accepts. */
 export interface PolicyOptions {
-  /** Default: Mozilla's, with their constraints. */
-  readonly roots?: TrustStore;
+  /** A store, or certificates to make one of. Default: Mozilla's, with their constraints. */
+  readonly roots?: TrustStore | Input | readonly (Root | Input)[];
   /** Refuse a chain in which a certificate has expired. Default: false. */
   readonly rejectExpired?: boolean;
   /** Refuse a leaf that lists none of these, each a name such as `serverAuth` or an OID. Default: no check. */
   readonly extendedKeyUsages?: readonly string[];
+  /** Also accept SHA-1, DSA, and RSA from 1024 bits. Default: false. */
+  readonly legacyAlgorithms?: boolean;
 }
+
+export const POLICY_OPTIONS = ['roots', 'rejectExpired', 'extendedKeyUsages', 'legacyAlgorithms'] as const;
 
 /** The options, checked, with their defaults, and with every usage as an OID. */
 export interface Policy extends PolicyOptions {
   readonly roots: TrustStore;
   readonly rejectExpired: boolean;
+  readonly legacyAlgorithms: boolean;
 }
 
 /** RFC 5280 §4.2.1.12 */
@@ -28,34 +33,35 @@ const USAGES = new Map([
 ]);
 const OID = /^[0-2](?:\.(?:0|[1-9]\d*))+$/;
 
-function invalid(message: string): CTError {
-  return new CTError('ERR_INVALID_OPTION', message);
+function flag(name: string, value = false): boolean {
+  if (typeof value === 'boolean') return value;
+  throw invalidOption(`${name} must be true or false.`);
 }
 
 function usageOids(usages: readonly string[]): string[] {
-  if (!Array.isArray(usages) || usages.length === 0) throw invalid('extendedKeyUsages must list at least one usage.');
+  if (!Array.isArray(usages) || usages.length === 0)
+    throw invalidOption('extendedKeyUsages must list at least one usage.');
   return usages.map((usage) => {
     const oid = USAGES.get(usage) ?? usage;
     if (OID.test(oid)) return oid;
-    throw invalid(
+    throw invalidOption(
       `The key usage ${JSON.stringify(usage)} is neither an OID nor one of ${[...USAGES.keys()].join(', ')}.`,
     );
   });
 }
 
 export function resolvePolicy(options: PolicyOptions): Policy {
-  const { roots = TrustStore.mozilla(), rejectExpired = false, extendedKeyUsages } = options;
-  if (!(roots instanceof TrustStore)) throw invalid('roots must be a TrustStore of @x/verify.');
-  if (typeof rejectExpired !== 'boolean') throw invalid('rejectExpired must be true or false.');
+  const { roots = TrustStore.mozilla(), extendedKeyUsages } = options;
   return {
-    roots,
-    rejectExpired,
+    roots: roots instanceof TrustStore ? roots : new TrustStore([roots].flat()),
+    rejectExpired: flag('rejectExpired', options.rejectExpired),
+    legacyAlgorithms: flag('legacyAlgorithms', options.legacyAlgorithms),
     extendedKeyUsages: extendedKeyUsages === undefined ? undefined : usageOids(extendedKeyUsages),
   };
 }
 
-export function resolveTime(time: Date = new Date()): number {
-  const milliseconds = time?.getTime?.();
-  if (!Number.isFinite(milliseconds)) throw invalid('time must be a valid Date.');
+export function resolveTime(time: Date | number = Date.now()): number {
+  const milliseconds = typeof time === 'number' ? new Date(time).getTime() : time?.getTime?.();
+  if (!Number.isFinite(milliseconds)) throw invalidOption('time must be a valid Date, or milliseconds since 1970.');
   return milliseconds;
 }

@@ -2,22 +2,23 @@ import type { KeyObject } from 'node:crypto';
 import type { Certificate } from '@x/verify';
 import { DerReader, Tag } from '@x/verify/der';
 import { CTError, messageOf } from '../errors.js';
-import { type DecodedSCT, decodeSCT, decodeSCTList, type SCT, toJSON } from '../wire/sct.js';
+import { checkOptionNames } from '../options.js';
+import { type DecodedSCT, decodeSCTList, decodeSCTs, type SCT, type SCTInput, toJSON } from '../wire/sct.js';
 import { checkLogKey, verifyElement } from '../wire/signature.js';
 import { timestampedEntry } from '../wire/structures.js';
 import { malformedSCT } from '../wire/tls.js';
 import { type Chain, readChain } from './chain.js';
-import { announcedEntry, SCT_LIST, signedEntry } from './entry.js';
+import { announcedEntry, type ParsedChain, SCT_LIST, signedEntry } from './entry.js';
 import { type KeyInput, logId, readPublicKey } from './log-id.js';
 import { resolveTime } from './policy.js';
 
 export interface SCTOptions {
   /** The log's key. */
   readonly publicKey: KeyInput;
-  /** The log's JSON, or the bytes of one SCT. Default: the log's SCT that is embedded in the certificate. */
-  readonly sct?: SCT | Uint8Array;
+  /** One SCT, or several among which is the log's. Default: those that are embedded in the certificate. */
+  readonly sct?: SCTInput | readonly SCTInput[];
   /** An SCT from after this time is refused. Default: now. */
-  readonly time?: Date;
+  readonly time?: Date | number;
 }
 
 function unwrapList(value: Uint8Array): Buffer {
@@ -28,25 +29,28 @@ function unwrapList(value: Uint8Array): Buffer {
   }
 }
 
-function embeddedSCTs(certificate: Certificate, id: string): DecodedSCT[] {
+function embeddedSCTs(certificate: Certificate): DecodedSCT[] {
   const extension = certificate.extension(SCT_LIST);
-  const all = extension === undefined ? [] : decodeSCTList(unwrapList(extension.value));
-  const scts = all.filter((sct) => sct.id.toString('base64') === id);
-  if (scts.length > 0) return scts;
-  throw new CTError('ERR_NO_SCT', `"${certificate.label}" has no embedded SCT from the log ${id}.`);
+  return extension === undefined ? [] : decodeSCTList(unwrapList(extension.value));
 }
 
-function givenSCT(given: SCT | Uint8Array, id: string): DecodedSCT {
-  const sct = decodeSCT(given);
-  if (sct.id.toString('base64') === id) return sct;
-  throw new CTError(
-    'ERR_WRONG_LOG',
-    `The SCT is from the log ${sct.id.toString('base64')}, but the key is that of ${id}.`,
-  );
+/** The SCTs that claim to be from the log, earliest first. */
+function candidates(leaf: Certificate, given: SCTOptions['sct'], id: string): DecodedSCT[] {
+  const all = given === undefined ? embeddedSCTs(leaf) : [given].flat().flatMap(decodeSCTs);
+  const ours = all.filter((sct) => sct.id.toString('base64') === id);
+  if (ours.length > 0) return ours.sort((a, b) => a.timestamp - b.timestamp);
+  if (given === undefined) throw new CTError('ERR_NO_SCT', `"${leaf.label}" has no embedded SCT from the log ${id}.`);
+  const other = all[0]?.id.toString('base64');
+  if (other === undefined) throw new CTError('ERR_NO_SCT', 'The list given has no SCT of version 1.');
+  throw new CTError('ERR_WRONG_LOG', `The SCT is from the log ${other}, but the key is that of ${id}.`);
 }
 
-function isSigned({ timestamp, extensions, signature }: DecodedSCT, entry: Buffer, key: KeyObject): boolean {
-  return verifyElement(timestampedEntry(timestamp, entry, extensions), signature, key);
+/** An SCT that the certificate holds is its precertificate's, even when it is given apart. */
+function isSigned(sct: DecodedSCT, chain: ParsedChain, key: KeyObject): boolean {
+  const [leaf] = chain;
+  const isEmbedded = Buffer.from(leaf.extension(SCT_LIST)?.value ?? []).includes(sct.signature);
+  const entry = isEmbedded ? announcedEntry(chain) : signedEntry(chain);
+  return verifyElement(timestampedEntry(sct.timestamp, entry, sct.extensions), sct.signature, key);
 }
 
 /**
@@ -59,17 +63,14 @@ function isSigned({ timestamp, extensions, signature }: DecodedSCT, entry: Buffe
  * const { timestamp } = verifySCT([certificate, issuer], { publicKey });
  */
 export function verifySCT(chain: Chain, options: SCTOptions): SCT {
-  const key = readPublicKey(options?.publicKey);
+  checkOptionNames(options, ['publicKey', 'sct', 'time']);
+  const key = readPublicKey(options.publicKey);
   checkLogKey(key);
   const now = resolveTime(options.time);
   const certificates = readChain(chain);
   const [leaf] = certificates;
 
-  const [candidates, entry] =
-    options.sct === undefined
-      ? [embeddedSCTs(leaf, logId(key)), announcedEntry(certificates)]
-      : [[givenSCT(options.sct, logId(key))], signedEntry(certificates)];
-  const sct = candidates.toSorted((a, b) => a.timestamp - b.timestamp).find((each) => isSigned(each, entry, key));
+  const sct = candidates(leaf, options.sct, logId(key)).find((each) => isSigned(each, certificates, key));
   if (sct === undefined) {
     const message = `The log did not sign this SCT for "${leaf.label}". Is it another certificate's, or the issuer wrong?`;
     throw new CTError('ERR_BAD_SCT_SIGNATURE', message);

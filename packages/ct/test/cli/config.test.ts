@@ -30,6 +30,12 @@ describe('the command line', () => {
     expect(parseArguments(['serve', '--config', path, '--port', '2'])).toMatchObject(expected);
   });
 
+  test('keeps the data beside the file, wherever it is started, unless it is told where', () => {
+    const path = configFile('{"logs": [{"key": "key.pem"}]}');
+    expect(parseArguments(['serve', '--config', path]).data).toBe(join(path, '../x-ct-data'));
+    expect(parseArguments(['serve', '--config', path, '--data', 'there']).data).toBe('there');
+  });
+
   test.each([
     [[], 'Expected the command "serve"'],
     [['serve', 'roots.pem'], 'only options after it'],
@@ -66,8 +72,8 @@ describe('the configuration file', () => {
     [{ logs: [{ roots: ['roots.pem', 'empty.pem'] }] }, 'empty.pem: '],
     [{ logs: [{ key: 'locked.pem' }] }, 'locked.pem: '],
     [{ logs: [{ key: 'locked.pem', password: 'wrong' }] }, 'locked.pem: '],
-    [{ logs: [{ key: 'ed25519.pem' }] }, 'must be P-256, or RSA'],
-    [{ logs: [{ password: 'unused' }] }, 'no key file'],
+    [{ logs: [{ key: 'ed25519.pem' }] }, "ed25519.pem: A log's key must be P-256, or RSA"],
+    [{ logs: [{ password: 'unused' }] }, 'no key for it'],
     [{ logs: [{ key: 'key.pem', password: '', passwordFile: 'key.pem' }] }, 'not both'],
     [{ logs: [{ prefix: '../up' }] }, 'The prefix "../up"'],
     [{ logs: [{ prefix: ':any' }] }, 'The prefix ":any"'],
@@ -76,7 +82,6 @@ describe('the configuration file', () => {
     [{ logs: [{ prefix: 'a' }, { prefix: '/a/' }] }, 'a prefix of its own'],
     [{ logs: [{ key: 'key.pem' }, { prefix: 'b', key: 'key.pem' }] }, 'a key of its own'],
     [{ database: 'mysql://127.0.0.1/ct', logs: [{ key: 'key.pem' }] }, 'begins with postgres://'],
-    [{ database: 'postgres://127.0.0.1/ct' }, 'needs a "key", or a "data" folder'],
   ])('is refused before a database is opened: %j', async (content, cause) => {
     const open = async () => {
       const config = readConfig(configFile(JSON.stringify(content)));

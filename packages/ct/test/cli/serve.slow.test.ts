@@ -63,7 +63,7 @@ describe('x-ct serve, started again on its folder,', () => {
     await once(other, 'listening');
     const outcome = await xct(cwd, 'serve', '--key=moved.pem', `--port=${other.address().port}`).exited;
     other.close();
-    expect(outcome).toEqual(refusal('EADDRINUSE.*--port'));
+    expect(outcome).toEqual(refusal('EADDRINUSE.*another port'));
     expect(readdirSync(join(cwd, 'x-ct-data/lock'))).toEqual([]);
   });
 });

@@ -1,8 +1,8 @@
 import { verify } from 'node:crypto';
 import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
-import { createLeaf, createRoot } from '@x/test-pki';
-import { parseCertificate, TrustStore } from '@x/verify';
-import { createLog, verifySCT } from '../../src/index.js';
+import { createLeaf, createRoot, generateKey } from '@x/test-pki';
+import { parseCertificate } from '@x/verify';
+import { createLog, logId, verifySCT } from '../../src/index.js';
 import { get, request, submit } from '../support/command.js';
 import { announce, ders, issuer, newLeaf, POISON, precertificateSigner, root } from '../support/pki.js';
 import { leafHash, MTH, PATH, PROOF } from '../support/rfc6962.js';
@@ -12,6 +12,7 @@ const SIZE = 55;
 const base64 = (bytes) => bytes.toString('base64');
 const list = (...certificates) => Buffer.concat(certificates.map(({ der }) => sized(3, der)));
 
+const key = generateKey('P-256');
 let log;
 let url;
 let empty;
@@ -20,7 +21,8 @@ const scts = [];
 const leaves = [];
 
 beforeAll(async () => {
-  log = await createLog({ roots: new TrustStore([root.der]), prefix: '/test/2030/' });
+  const locked = key.export({ type: 'pkcs8', format: 'pem', cipher: 'aes-256-cbc', passphrase: 'secret' });
+  log = await createLog({ roots: root.pem, prefix: '/test/2030/', key: locked, password: 'secret' });
   url = await log.listen();
   empty = await get(url, 'get-sth');
   for (const certificate of certificates) {
@@ -32,7 +34,8 @@ beforeAll(async () => {
 afterAll(() => log.close());
 
 describe('reading', () => {
-  test('the log listens on loopback, under its prefix', () => {
+  test('the log listens on loopback, under its prefix, with its key', () => {
+    expect(log.id).toBe(logId(key));
     expect(url).toMatch(/^http:\/\/127\.0\.0\.1:\d+\/test\/2030$/);
   });
 
@@ -64,6 +67,7 @@ describe('reading', () => {
     const audit_path = PATH(leaf_index, leaves.slice(0, tree_size)).map(base64);
     const hash = base64(leafHash(leaves[leaf_index]));
     expect(await get(url, 'get-proof-by-hash', { hash, tree_size })).toEqual({ leaf_index, audit_path });
+    expect(await log.getProofByHash(leafHash(leaves[leaf_index]), tree_size)).toEqual({ leaf_index, audit_path });
     const { entries } = await get(url, 'get-entries', { start: leaf_index, end: leaf_index });
     expect(await get(url, 'get-entry-and-proof', { leaf_index, tree_size })).toEqual({ ...entries[0], audit_path });
   });
@@ -159,7 +163,31 @@ describe('a bad request gets its cause', () => {
       body: { message: expect.stringContaining('262144') },
     });
     expect(await request(url, 'add-chain')).toMatchObject({ status: 405, body: { message: 'add-chain takes POST.' } });
+    expect((await request(url, 'get-sth', { method: 'PUT' })).status).toBe(405);
     expect(await request(url, 'get-all')).toMatchObject({ status: 404, body: { code: 'ERR_BAD_REQUEST' } });
+  });
+});
+
+describe('in a program', () => {
+  test.each([
+    [{ dataDir: 'data' }, 'no option "dataDir"'],
+    [{ data: '' }, "a folder's path"],
+    [{ prefix: null }, 'must be a string'],
+    [{ database: 'postgres://127.0.0.1/ct' }, 'needs a "key", or a "data" folder'],
+  ])('createLog refuses %j', async (options, cause) => {
+    const error = { code: 'ERR_INVALID_OPTION', message: expect.stringContaining(cause) };
+    await expect(createLog(options)).rejects.toMatchObject(error);
+  });
+
+  test('listen refuses a bare number, an empty host, and a port that is taken', async () => {
+    for (const address of [0, { host: '' }, { port: Number(new URL(url).port) }]) {
+      await expect(log.listen(address)).rejects.toMatchObject({ code: 'ERR_INVALID_OPTION' });
+    }
+  });
+
+  test.each([['1'], [1n], [1.5], [Number.NaN], [undefined]])('an index cannot be %p', async (end) => {
+    const error = { code: 'ERR_BAD_REQUEST', message: expect.stringContaining('"end" must be a whole number') };
+    await expect(log.getEntries(0, end)).rejects.toMatchObject(error);
   });
 });
 
@@ -218,6 +246,6 @@ test('closing finishes the submissions under way, and then the log answers no mo
   const pending = log.addChain(ders(newLeaf(), issuer));
   await log.close();
   expect((await pending).id).toBe(log.id);
-  await expect(log.getSTH()).rejects.toMatchObject({ code: 'ERR_DATABASE' });
+  await expect(log.getSTH()).rejects.toMatchObject({ code: 'ERR_LOG_UNAVAILABLE' });
   await expect(log.listen()).rejects.toMatchObject({ code: 'ERR_LOG_UNAVAILABLE' });
 });

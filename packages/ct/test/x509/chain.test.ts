@@ -1,6 +1,6 @@
 import { X509Certificate } from 'node:crypto';
 import { describe, expect, test } from '@jest/globals';
-import { createIntermediate, createLeaf, createRoot, daysFromNow, der, ext } from '@x/test-pki';
+import { createIntermediate, createLeaf, createRoot, daysFromNow, der, ext, generateKey } from '@x/test-pki';
 import { TrustStore } from '@x/verify';
 import { isPrecertificate, validateChain } from '../../src/index.js';
 import { announce, ders, issuer, newLeaf, POISON, precertificateSigner, root } from '../support/pki.js';
@@ -104,9 +104,36 @@ describe('validateChain', () => {
     { extendedKeyUsages: ['serverauth'] },
     { extendedKeyUsages: [] },
     { rejectExpired: 'false' },
-    { roots: [root.pem] },
-  ])('refuses the option %#', (options) => {
+    { legacyAlgorithms: 1 },
+    { time: '2020' },
+    { keyUsages: ['codeSigning'] },
+  ])('refuses the option %j', (options) => {
     expect(() => validate(path, options)).toThrow(code('ERR_INVALID_OPTION'));
+  });
+
+  test("does not fall back on Mozilla's roots when others stand in the place of the options", () => {
+    const [first] = TrustStore.mozilla().certificates();
+    for (const misplaced of [roots, [root.pem], root.pem, root.der, null]) {
+      expect(() => validateChain(first, misplaced)).toThrow(code('ERR_INVALID_OPTION'));
+    }
+    expect(() => validateChain(first, { roots: [] })).toThrow(code('ERR_UNKNOWN_ISSUER'));
+    expect(() => validateChain(first, { roots: null })).toThrow(code('ERR_INVALID_ARGUMENT'));
+  });
+
+  test('takes roots as a bundle, one certificate, or a list', () => {
+    for (const given of [createRoot().pem + root.pem, root.der, new X509Certificate(root.der), [root.pem]]) {
+      expect(validate(path.slice(0, -1), { roots: given })).toEqual(hashes(path));
+    }
+  });
+
+  test('refuses the root twice', () => {
+    expect(() => validate([...path, root])).toThrow(code('ERR_BAD_REQUEST'));
+  });
+
+  test('takes a weak key only with legacyAlgorithms', () => {
+    const weak = [newLeaf({ key: generateKey('rsa-1024') }), issuer];
+    expect(() => validate(weak)).toThrow(code('ERR_WEAK_ALGORITHM'));
+    expect(validate(weak, { legacyAlgorithms: true })).toHaveLength(3);
   });
 
   test('allows the poison in the leaf alone, and no other unknown critical extension', () => {
@@ -130,6 +157,13 @@ describe('a precertificate signing certificate', () => {
   test('counts like any CA when it issues anything but a precertificate', () => {
     const signer = precertificateSigner(last);
     expect(() => validate([createLeaf(signer), signer, last])).toThrow(code('ERR_PATH_LENGTH'));
+  });
+
+  test("must identify the CA's key, and cannot be the root, since the entry names the CA", () => {
+    const anonymous = precertificateSigner(issuer, { omit: ['2.5.29.35'] });
+    const chain = [announce(issuer, anonymous).precertificate, anonymous];
+    expect(() => validate([...chain, issuer])).toThrow(code('ERR_INVALID_PRECERTIFICATE'));
+    expect(() => validate(chain, { roots: anonymous.der })).toThrow(code('ERR_ISSUER_REQUIRED'));
   });
 
   test('must be certified by the CA itself', () => {

@@ -37,9 +37,34 @@ describe('an SCT given apart', () => {
   const leaf = newLeaf();
   const sct = signSCT(key, x509Entry(leaf), { extensions: Buffer.from('signed too') });
 
-  test('verifies as JSON or as bytes, and is returned as JSON', () => {
-    expect(verifySCT(leaf.pem, { publicKey, sct })).toEqual(sct);
-    expect(verifySCT(leaf.der, { publicKey, sct: serialize(sct) })).toEqual(sct);
+  const theirs = signSCT(otherKey, x509Entry(leaf));
+
+  test.each([
+    ['JSON', sct],
+    ['the text of JSON', `\uFEFF${JSON.stringify(sct)}\r\n`],
+    ['bytes', serialize(sct)],
+    ['base64', serialize(sct).toString('base64')],
+    ['one of an array', [theirs, serialize(sct)]],
+    ['a short TLS list', encodeSCTList(sct)],
+    ['one of a long TLS list', encodeSCTList([theirs, theirs, sct])],
+  ])('verifies as %s, and is returned as JSON', (_, given) => {
+    expect(verifySCT(leaf.pem, { publicKey, sct: given })).toEqual(sct);
+  });
+
+  test('is not taken for a list when its first bytes are its length', () => {
+    const bytes = serialize(sct);
+    bytes.writeUInt16BE(bytes.length - 2);
+    expect(() => verifySCT(leaf.der, { publicKey, sct: bytes })).toThrow(code('ERR_WRONG_LOG'));
+  });
+
+  test.each([
+    [{ sct: [] }, 'ERR_NO_SCT'],
+    [{ sct: '' }, 'ERR_MALFORMED_SCT'],
+    [{ sct: '<html>' }, 'ERR_MALFORMED_SCT'],
+    [{ sct: null }, 'ERR_MALFORMED_SCT'],
+    [{ scts: [] }, 'ERR_INVALID_OPTION'],
+  ])('cannot be %j', (options, expected) => {
+    expect(() => verifySCT(leaf.der, { publicKey, ...options })).toThrow(code(expected));
   });
 
   test('may come from an RSA log, but from no weaker or other kind', () => {
@@ -72,6 +97,7 @@ describe('an SCT given apart', () => {
     const at = (time) => () => verifySCT(leaf.der, { publicKey, sct, time: new Date(time) });
     expect(at(sct.timestamp)()).toEqual(sct);
     expect(at(sct.timestamp - 1)).toThrow(code('ERR_SCT_IN_FUTURE'));
+    expect(verifySCT(leaf.der, { publicKey, sct, time: sct.timestamp })).toEqual(sct);
     expect(at(Number.NaN)).toThrow(code('ERR_INVALID_OPTION'));
   });
 });
@@ -118,6 +144,14 @@ describe('an embedded SCT', () => {
     expect(check(announced.issue(theirs, { ...ours, timestamp: 1 }, ours))).toEqual(ours);
     const list = sized(2, Buffer.concat([sized(2, Buffer.of(1, 2, 3)), sized(2, serialize(ours))]));
     expect(check(announced.withList(list))).toEqual(ours);
+  });
+
+  test("may be given apart too, but a precertificate's SCT counts only where it is embedded", () => {
+    const certificate = announced.issue(ours);
+    const apart = (leaf, sct) => verifySCT(ders(leaf, issuer), { publicKey, sct });
+    const later = signSCT(key, x509Entry(certificate));
+    expect([apart(certificate, ours), apart(certificate, later)]).toEqual([ours, later]);
+    expect(() => apart(announced.issue(theirs), ours)).toThrow(code('ERR_BAD_SCT_SIGNATURE'));
   });
 
   test('binds the certificate and the key of its issuer', () => {
