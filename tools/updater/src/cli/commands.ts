@@ -5,7 +5,7 @@ import { connect } from '../github/client.js';
 import { mergeGreenPullRequest } from '../github/merge.js';
 import { propose } from '../github/propose.js';
 import { keepSchedulesAlive, reportFailure } from '../github/upkeep.js';
-import { retargetRelease } from '../release/prepare.js';
+import { finishRelease } from '../release/prepare.js';
 import { compareRoots } from '../roots/changes.js';
 import { readTrustList } from '../roots/upstream.js';
 import { run } from '../run.js';
@@ -53,7 +53,7 @@ const COMMANDS: Record<string, Command> = {
 
   async version(args, { repository, env, log }) {
     parseArguments({ args });
-    await applyEdits(repository, await retargetRelease(repository));
+    await applyEdits(repository, await finishRelease(repository));
     log(await run(process.execPath, [CHANGESET_COMMAND, 'version'], { cwd: repository, env }));
   },
 

@@ -12,7 +12,7 @@ Usage: pnpm updater <command> [options]
     --allow-mass-removal    Accept the loss of more than a tenth of the roots.
     --dry-run               Write nothing.
     --json                  Print the changes as diff does.
-  version                 Correct the pending advisory's fixed version, then run "changeset version".
+  version                 Settle the pending advisory's date and fixed version, then run "changeset version".
 
 These need GITHUB_REPOSITORY and GITHUB_TOKEN:
 

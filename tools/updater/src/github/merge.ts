@@ -4,7 +4,7 @@ import { MANIFEST_PATH } from '../release/state.js';
 import { SNAPSHOT_PATH } from '../roots/snapshot.js';
 import { quoted } from '../text.js';
 import type { GitHub } from './client.js';
-import { findPullRequest, type PullRequest, UPDATE_BRANCH, VERSION_BRANCH } from './pull-requests.js';
+import { BASE_BRANCH, findPullRequest, type PullRequest, UPDATE_BRANCH, VERSION_BRANCH } from './pull-requests.js';
 
 export const CI_WORKFLOW = 'ci.yml';
 
@@ -24,9 +24,16 @@ async function unexpectedFile({ api, repo }: GitHub, pull: PullRequest, expected
     .find((path) => !expected.includes(path) && !RELEASE_NOTES.test(path));
 }
 
+/** GitHub would merge it all the same, though its versions and ranges were worked out for another main. */
+async function isBehind({ api, repo }: GitHub, { head }: PullRequest): Promise<boolean> {
+  const query = { ...repo, basehead: `${BASE_BRANCH}...${head.sha}` };
+  return (await api.request('GET /repos/{owner}/{repo}/compare/{basehead}', query)).data.behind_by > 0;
+}
+
 async function mergeIfGreen(github: GitHub, pull: PullRequest, expected: readonly string[]): Promise<string> {
   const { api, repo } = github;
   if (pull.draft) return 'left alone, because it is a draft';
+  if (await isBehind(github, pull)) return `waiting to be refreshed, because it is behind ${BASE_BRANCH}`;
   const unexpected = await unexpectedFile(github, pull, expected);
   if (unexpected !== undefined) return `left to a maintainer, because it changes ${quoted(unexpected)}`;
 

@@ -77,15 +77,20 @@ export async function prepareRelease(repository: string, update: Update): Promis
   return editsFor(state, advisory, keepingAdditions(changesetText, earlierNotes, notes));
 }
 
-/** Corrects the pending advisory's fixed version, if another release or a major changeset has overtaken it. */
-export async function retargetRelease(repository: string): Promise<Edit[]> {
+/**
+ * Dates the pending advisory, so that an update which takes it for unreleased, and removes it, conflicts with the
+ * release in git. Corrects its fixed version too, if another release or a major changeset has overtaken it.
+ */
+export async function finishRelease(repository: string): Promise<Edit[]> {
   const state = await readReleaseState(repository);
   const { name, nextVersion, pending } = state;
-  if (pending === undefined || fixedVersion(pending) === nextVersion) return [];
+  if (pending === undefined) return [];
+  const dated = { ...pending, published: pending.modified };
+  if (fixedVersion(pending) === nextVersion) return [{ path: advisoryPath(dated.id), text: formatJSON(dated) }];
 
   const intervals = intervalsOf(pending).map((interval, index, all) =>
     index === all.length - 1 ? { ...interval, fixed: nextVersion } : interval,
   );
-  const advisory = { ...pending, id: advisoryId(nextVersion), affected: affectedField(name, intervals) };
+  const advisory = { ...dated, id: advisoryId(nextVersion), affected: affectedField(name, intervals) };
   return editsFor(state, advisory, await readChangesetText(repository, pending.id));
 }

@@ -107,6 +107,16 @@ describeWithGit('propose', () => {
     await expect(daily([b, c])).rejects.toMatchObject(failure('ERR_CONFLICT'));
   });
 
+  test('releases an undoing of the last update, if that update has gone out meanwhile', async () => {
+    const { repository, origin, daily, onBranch } = await setUp();
+    await onBranch('main', () => updateTo(repository, [a, b]));
+    await daily([a]);
+    await onBranch('main', () => updater(repository, ['version']));
+    await daily([a]);
+    expect(await origin('ls-tree', '-r', '--name-only', 'update-roots', 'advisories')).toMatch(/1\.1\.0.*1\.2\.0/s);
+    expect(await origin('show', 'update-roots:.changeset/roots-1.2.0.md')).toMatch(/Removed.*Root B/s);
+  });
+
   test('opens the pull request after a crash that followed the push', async () => {
     const { github, daily } = await setUp();
     github.intercept = async (request, answer) => (request.startsWith('POST') ? { status: 502 } : answer());
@@ -131,6 +141,20 @@ describeWithGit('merge', () => {
     github.pulls[0].draft = false;
     expect(await merge()).toMatch(/merged$/);
     expect(await origin('show', 'main:packages/fallback/snapshot.json')).toContain(b.root.sha256);
+  });
+
+  test('passes over a release that main has left behind, and merges the update', async () => {
+    const { repository, git, github, daily, merge, finishCI, onBranch } = await setUp();
+    const branch = 'changeset-release/main';
+    await onBranch('main', () => updateTo(repository, [a, b]));
+    await git('branch', branch);
+    await onBranch(branch, () => updater(repository, ['version']));
+    github.pulls.push({ number: 1, state: 'open', title: 'Version the packages', base: 'main', branch });
+    await finishCI('success', branch);
+    await onBranch('main', () => updateTo(repository, [a]));
+    await daily([a, c]);
+    await finishCI('success');
+    expect(await merge()).toMatch(/behind main\nupdate-roots: merged$/);
   });
 
   test('does not merge a branch that moves at the last moment', async () => {

@@ -50,6 +50,11 @@ export function pullRoutes(pulls: StoredPull[], page: string, git: Git): Route[]
       return { status: 200, body: names.split('\n').map((filename) => ({ filename })) };
     }),
 
+    route('get', '/repos/{owner}/{repo}/compare/{basehead}').answer(async ({ path }) => ({
+      status: 200,
+      body: { behind_by: Number(await git('rev-list', '--count', '--left-only', path.basehead)) },
+    })),
+
     route('put', '/repos/{owner}/{repo}/pulls/{pull_number}/merge').answer(async ({ path, body }) => {
       const pull = numbered(path.pull_number);
       const { base, branch, title } = pull;
