@@ -16,12 +16,14 @@ export class UsageError extends Error {
 type Options = NonNullable<ParseArgsConfig['options']>;
 type Parsed<T extends Options> = ReturnType<typeof parseArgs<{ options: T; allowPositionals: true }>>;
 
+/** Comes before anything that might quote an argument in an error. */
+export function refusePasswordArgument(args: readonly string[]): void {
+  const flag = args.map((each) => /^(--(?:key-)?password)(?:=|$)/.exec(each)?.[1]).find(Boolean);
+  if (flag === undefined) return;
+  throw new UsageError(`Other users could see a password among the arguments. Use ${flag}-file or ${flag}-env.`);
+}
+
 export function parse<T extends Options>(args: string[], options: T): Parsed<T> {
-  if (args.some((each) => /^--password(?:=|$)/.test(each))) {
-    throw new UsageError(
-      'Other users could see a password among the arguments. Use --password-file or --password-env.',
-    );
-  }
   return parseArgs({ args, options, allowPositionals: true });
 }
 

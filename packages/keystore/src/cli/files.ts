@@ -39,7 +39,8 @@ export async function readInput(path: string): Promise<Buffer> {
 export function checkOutputs(paths: readonly (string | undefined)[], force: boolean): void {
   const seen = new Set<string>();
   for (const path of paths.filter((each) => each !== undefined)) {
-    if (path === '' || path === '-') throw new UsageError(`Expected the name of a file to write, got ${quote(path)}.`);
+    if (path === '' || path === '-' || path.endsWith('/'))
+      throw new UsageError(`Expected the name of a file to write, got ${quote(path)}.`);
     const target = realTarget(path);
     if (seen.has(target)) throw new UsageError(`${quote(path)} is named for two outputs.`);
     seen.add(target);

@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
 import { quote } from '../errors.js';
-import { type Command, note, printable, UsageError } from './command.js';
+import { type Command, note, printable, refusePasswordArgument, UsageError } from './command.js';
 import { fromPEMCommand } from './commands/from-pem.js';
 import { infoCommand } from './commands/info.js';
 import { selfSignedCommand } from './commands/self-signed.js';
@@ -27,6 +27,7 @@ A password comes from a prompt, --password-file or --password-env.
 The exit status is 0 for success, and 2 for bad usage or input.`;
 
 async function main(argv: string[]): Promise<void> {
+  refusePasswordArgument(argv);
   const [name = '', ...args] = argv;
   const command = COMMANDS.get(name);
   if (argv.includes('--help') || argv.includes('-h')) console.log(command?.help ?? HELP);
