@@ -1,4 +1,4 @@
-import { invalidArgument } from '../errors.js';
+import { invalidArgument, VerifyError } from '../errors.js';
 import { type Crl, parseCrls } from '../x509/crl.js';
 import type { Input } from '../x509/parse.js';
 import { TrustStore } from './trust-store.js';
@@ -79,7 +79,7 @@ export function settingsOf(options: VerifyPathOptions): Settings {
   }
   if (crls !== undefined && !Array.isArray(crls)) throw invalidArgument('crls', 'an array', crls);
   if (crls !== undefined && time === null) throw invalidArgument('time', 'a Date to judge the CRLs by', time);
-  if (typeof policy !== 'object' || policy === null) throw invalidArgument('policy', 'an object', policy);
+  checkNames(options, policy);
   return {
     host,
     email,
@@ -99,6 +99,17 @@ export function settingsOf(options: VerifyPathOptions): Settings {
       inhibitAny: flag('policy.inhibitAny', policy.inhibitAny),
     },
   };
+}
+
+/** A misnamed option would leave its check switched off. */
+function checkNames(options: object, policy: PolicyOptions): void {
+  const { ca, crl }: { ca?: unknown; crl?: unknown } = options;
+  if (ca !== undefined)
+    throw new VerifyError('ERR_INVALID_ARGUMENT', 'ca is no option here: pass a TrustStore as roots');
+  if (crl !== undefined) throw new VerifyError('ERR_INVALID_ARGUMENT', 'crl is no option here: pass an array as crls');
+  if (typeof policy !== 'object' || policy === null) throw invalidArgument('policy', 'an object', policy);
+  const stray = Object.keys(policy).find((key) => !Object.hasOwn(NO_POLICY, key));
+  if (stray !== undefined) throw invalidArgument('policy', `only the keys ${Object.keys(NO_POLICY).join(', ')}`, stray);
 }
 
 /** RFC 5280 §4.1.2.5: a validity period takes in the whole of its last second. */

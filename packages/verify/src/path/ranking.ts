@@ -30,29 +30,32 @@ const INCURABLE: readonly ErrorCode[] = ['ERR_EXPIRED', 'ERR_NOT_YET_VALID', 'ER
 
 export class Failures {
   readonly #leaf: Fields;
-  #best: { error: VerifyError; rank: number } | undefined;
+  #best: { explain: () => VerifyError; rank: number } | undefined;
 
   constructor(leaf: Fields) {
     this.#leaf = leaf;
   }
 
   get mostTelling(): VerifyError | undefined {
-    return this.#best?.error;
+    return this.#best?.explain();
   }
 
-  /** A chain that broke off after `length` certificates. Among equals, the one that got furthest says most. */
-  addDeadEnd(error: VerifyError, length: number): void {
-    this.#add(error, RANKING.indexOf(error.code) + length / 1000);
+  /**
+   * A chain that broke off after `length` certificates. Among equals, the one that got furthest says most.
+   * A stranger can make thousands of these, so only the one that is reported is put into words.
+   */
+  addDeadEnd(lack: 'issuer' | 'signature', length: number, explain: () => VerifyError): void {
+    this.#add(explain, (lack === 'signature' ? 1 : 0) + length / 1000);
   }
 
   /** A chain that reached an anchor and broke a rule says more than any dead end. */
   addInvalidPath(error: VerifyError): void {
     const isIncurable =
       error.certificate && fieldsOf(error.certificate) === this.#leaf && INCURABLE.includes(error.code);
-    this.#add(error, RANKING.indexOf(error.code) + RANKING.length * (isIncurable ? 3 : 2));
+    this.#add(() => error, RANKING.indexOf(error.code) + RANKING.length * (isIncurable ? 2 : 1));
   }
 
-  #add(error: VerifyError, rank: number): void {
-    if (this.#best === undefined || rank > this.#best.rank) this.#best = { error, rank };
+  #add(explain: () => VerifyError, rank: number): void {
+    if (this.#best === undefined || rank > this.#best.rank) this.#best = { explain, rank };
   }
 }

@@ -42,7 +42,7 @@ export function findPath(leaf: Fields, anchors: Anchors, context: Context): Vali
     }
     if (context.isSignedBy(child, issuer.publicKey)) return true;
     // A namesake with another key is not the issuer at all, so nothing is wrong with the signature.
-    if (!keyIdsDiffer(child, issuer)) failures.addDeadEnd(signatureFailure(child, issuer), length);
+    if (!keyIdsDiffer(child, issuer)) failures.addDeadEnd('signature', length, () => signatureFailure(child, issuer));
     return false;
   }
 
@@ -53,7 +53,8 @@ export function findPath(leaf: Fields, anchors: Anchors, context: Context): Vali
     ];
     budget.spend('comparisons', candidates.length);
     const doubt = ({ certificate }: Candidate): number =>
-      (keyIdsDiffer(top, certificate) ? 2 : 0) + (isValidAt(certificate, settings.time) ? 0 : 1);
+      (keyIdsDiffer(top, certificate) ? 2 : 0) +
+      (settings.time === null || isValidAt(certificate, settings.time) ? 0 : 1);
 
     for (const { certificate, anchor } of candidates.sort((a, b) => doubt(a) - doubt(b))) {
       budget.spend('steps');
@@ -62,7 +63,7 @@ export function findPath(leaf: Fields, anchors: Anchors, context: Context): Vali
       const path = anchor ? complete(chain, anchor) : extend([...chain, certificate], certificate);
       if (path !== undefined) return path;
     }
-    failures.addDeadEnd(unknownIssuer(top), chain.length);
+    failures.addDeadEnd('issuer', chain.length, () => unknownIssuer(top));
     return undefined;
   }
 

@@ -14,6 +14,8 @@ import { checkValidity } from './rules/validity.js';
 /** RFC 5280 §6, after Mozilla's constraints on the root. Throws for the first rule that the path breaks. */
 export function validatePath(path: Path, context: Context, findSignerPath: FindSignerPath): ValidPath {
   context.budget.spend('steps', path.chain.length);
+  // Rules and messages read the names again, and a name may be of any length.
+  for (const { subject } of path.chain) context.budget.spend('comparisons', subject.der.length);
   checkIssuances(path, context);
   checkRootConstraints(path, context);
   checkValidity(path, context);

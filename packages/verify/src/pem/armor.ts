@@ -15,13 +15,14 @@ const MARKER = /(-{5} ?|[-\x80-\uffff])(BEGIN|END)[ \xc2\xa0]{1,2}([A-Z0-9][A-Z0
 
 export function findArmor(saved: string): Armor[] {
   const text = unescapeNewlines(saved);
-  const lineOf = (offset: number): number => text.slice(0, offset).split(/\r*\n|\r/).length;
+  const lineOf = lineCounter(text);
   const blocks: Armor[] = [];
   let open: { label: string; start: number; place: () => string } | undefined;
 
   for (const { 0: marker, 1: dashes = '', 2: kind, 3: words = '', 4: closed, index } of text.matchAll(MARKER)) {
-    if (open === undefined && isCommentedOut(text, index)) continue;
     const label = words.replace(/[ \xc2\xa0]+/g, ' ').trim();
+    const isPlainBegin = kind === 'BEGIN' && dashes.length >= 5;
+    if (open === undefined && (isCommentedOut(text, index) || (!isPlainBegin && isProse(text, index, label)))) continue;
     const number = blocks.length + 1;
     const place = open?.place ?? ((): string => `Block ${number} (${label}, line ${lineOf(index)})`);
 
@@ -39,6 +40,21 @@ export function findArmor(saved: string): Armor[] {
   return blocks;
 }
 
+/** Goes on from the last offset where it can, so that many errors do not each count from the top. */
+function lineCounter(text: string): (offset: number) => number {
+  let last = { offset: 0, line: 1 };
+  return (offset) => {
+    const from = offset < last.offset ? { offset: 0, line: 1 } : last;
+    last = { offset, line: from.line + (text.slice(from.offset, offset).match(/\r{0,2}\n|\r/g)?.length ?? 0) };
+    return last.line;
+  };
+}
+
+/** Whether what might be a damaged marker is only text, such as "CN=FRONT-END CERTIFICATE" or "--END OF FILE--". */
+function isProse(text: string, marker: number, label: string): boolean {
+  return /^[A-Za-z0-9]-[BE]/.test(text.slice(marker - 1, marker + 2)) || !/CERTIFICATE|CRL|KEY|PKCS|CMS/.test(label);
+}
+
 /** Environment variables and JSON often deliver `\n` as two characters. */
 function unescapeNewlines(text: string): string {
   if (!text.includes('-\\')) return text;
@@ -54,9 +70,19 @@ function isCommentedOut(text: string, marker: number): boolean {
 
 /** The bytes of a base64 text, or undefined if it is something else. White space and invisible bytes do not count. */
 export function decodeBase64(text: string): Buffer | undefined {
-  if (!/[^A-Za-z0-9+/=\r\n ]/.test(text)) return Buffer.from(text, 'base64');
+  if (!/[^A-Za-z0-9+/=\r\n ]/.test(text)) return decodeJoined(text);
   const visible = text.replace(/[^!-~]+/g, '');
-  return /[^A-Za-z0-9+/=]/.test(visible) ? undefined : Buffer.from(visible, 'base64');
+  return /[^A-Za-z0-9+/=]/.test(visible) ? undefined : decodeJoined(visible);
+}
+
+/** Node stops at the first padding, and would lose whatever was joined on after it. */
+function decodeJoined(text: string): Buffer {
+  const padding = text.indexOf('=');
+  if (padding < 0 || text.slice(padding + 2).trim() === '') return Buffer.from(text, 'base64');
+  const bytes = Buffer.alloc(text.length);
+  let length = 0;
+  for (const [piece] of text.matchAll(/[^=]+/g)) length += bytes.write(piece, length, 'base64');
+  return bytes.subarray(0, length);
 }
 
 export function damaged(place: () => string, problem: string): VerifyError {

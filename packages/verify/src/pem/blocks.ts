@@ -55,6 +55,11 @@ export function isBytes(value: unknown): value is Uint8Array {
   return ArrayBuffer.isView(value) && (value as Uint8Array)[Symbol.toStringTag] === 'Uint8Array';
 }
 
+/** In memory of its own: a pooled Buffer would lead, through `.buffer`, to the bytes that we trust. */
+export function copy(bytes: Uint8Array): Uint8Array {
+  return Buffer.from(new Uint8Array(bytes).buffer);
+}
+
 function findBlocks(input: string | Uint8Array): (Block | Armor)[] {
   // DER comes first: a certificate may hold the PEM of another in an extension.
   if (typeof input !== 'string' && looksLikeDer(input)) return splitDer(Buffer.from(input));

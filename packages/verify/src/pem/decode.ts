@@ -1,4 +1,4 @@
-import { type DecodeOptions, readBlocks } from './blocks.js';
+import { copy, type DecodeOptions, readBlocks } from './blocks.js';
 import { BUNDLE, CERTIFICATE, CHAIN, CSR } from './formats.js';
 
 /**
@@ -7,7 +7,7 @@ import { BUNDLE, CERTIFICATE, CHAIN, CSR } from './formats.js';
  * @example decodeCertificate(readFileSync('site.crt'))
  */
 export function decodeCertificate(input: string | Uint8Array, options?: DecodeOptions): Uint8Array {
-  return readBlocks(input, CERTIFICATE, options)[0].der;
+  return copy(readBlocks(input, CERTIFICATE, options)[0].der);
 }
 
 /**
@@ -16,7 +16,7 @@ export function decodeCertificate(input: string | Uint8Array, options?: DecodeOp
  * @example const [leaf, ...intermediates] = decodeChain(readFileSync('fullchain.pem'));
  */
 export function decodeChain(input: string | Uint8Array, options?: DecodeOptions): Uint8Array[] {
-  return readBlocks(input, CHAIN, options).map(({ der }) => der);
+  return readBlocks(input, CHAIN, options).map(({ der }) => copy(der));
 }
 
 /**
@@ -25,7 +25,7 @@ export function decodeChain(input: string | Uint8Array, options?: DecodeOptions)
  * @example new TrustStore(decodeBundle(readFileSync('huge.pem'), { maxBytes: 100e6 }))
  */
 export function decodeBundle(input: string | Uint8Array, options?: DecodeOptions): Uint8Array[] {
-  return readBlocks(input, BUNDLE, options).map(({ der }) => der);
+  return readBlocks(input, BUNDLE, options).map(({ der }) => copy(der));
 }
 
 /**
@@ -34,5 +34,5 @@ export function decodeBundle(input: string | Uint8Array, options?: DecodeOptions
  * @example decodeCSR(readFileSync('site.csr'))
  */
 export function decodeCSR(input: string | Uint8Array, options?: DecodeOptions): Uint8Array {
-  return readBlocks(input, CSR, options)[0].der;
+  return copy(readBlocks(input, CSR, options)[0].der);
 }

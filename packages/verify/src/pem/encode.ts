@@ -1,4 +1,5 @@
 import { invalidArgument } from '../errors.js';
+import { isBytes } from './blocks.js';
 
 /**
  * One block of PEM (RFC 7468), ending in a newline.
@@ -7,6 +8,7 @@ import { invalidArgument } from '../errors.js';
  */
 export function encodePEM(label: string, der: Uint8Array): string {
   if (!/^[A-Z0-9 ]+$/.test(label)) throw invalidArgument('label', 'capitals, digits and spaces', label);
+  if (!isBytes(der)) throw invalidArgument('der', 'a Uint8Array', der);
   const lines = Buffer.from(der)
     .toString('base64')
     .replace(/.{1,64}/g, '$&\n');

@@ -4,7 +4,7 @@ const MB = 1024 * 1024;
 
 const certificates = {
   labels: ['CERTIFICATE', 'X509 CERTIFICATE', 'X.509 CERTIFICATE', 'TRUSTED CERTIFICATE'],
-  refused: ['PKCS7', 'CMS'],
+  refused: ['PKCS7', 'PKCS #7 SIGNED DATA', 'CMS'],
 };
 
 // For scale: a leaf with 2,000 names is about 100 KB of PEM, and a system's bundle 250 KB. UTF-16 doubles both.

@@ -22,8 +22,11 @@ export function labelOf(structure: DerReader): string {
   return fields.length < 6 ? 'CERTIFICATE REQUEST' : 'CERTIFICATE';
 }
 
+const PKCS7 = 'a PKCS#7 file (`openssl pkcs7 -print_certs` turns it into PEM)';
+
 const ADVICE: Readonly<Record<string, string>> = {
-  PKCS7: 'a PKCS#7 file (`openssl pkcs7 -print_certs` turns it into PEM)',
+  PKCS7,
+  'PKCS #7 SIGNED DATA': PKCS7,
   PKCS12: 'a PKCS#12 file (`x-keystore to-pem` turns it into PEM)',
 };
 

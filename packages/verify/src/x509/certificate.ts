@@ -1,11 +1,11 @@
-import { constants, createHash, type KeyObject } from 'node:crypto';
+import { createHash, type KeyObject } from 'node:crypto';
 import { invalidArgument, VerifyError } from '../errors.js';
-import { isBytes } from '../pem/blocks.js';
+import { copy, isBytes } from '../pem/blocks.js';
 import { encodePEM } from '../pem/encode.js';
 import { extensionName, type RawExtension } from './extension-list.js';
 import type { KeyUsage } from './extensions.js';
 import { type Fields, isCA, isSelfIssued, labelOf } from './fields.js';
-import { formatGeneralName, type GeneralName } from './general-name.js';
+import { formatGeneralName, type NameForm } from './general-name.js';
 import { formatName } from './name.js';
 import { type Hash, isSignedBy } from './signature.js';
 
@@ -19,7 +19,7 @@ export interface Extension {
 }
 
 export interface AltName {
-  readonly type: GeneralName['type'];
+  readonly type: NameForm;
   readonly value: string;
 }
 
@@ -31,9 +31,6 @@ export interface SignatureOptions {
 }
 
 const HASHES: readonly Hash[] = ['sha1', 'sha224', 'sha256', 'sha384', 'sha512'];
-
-/** In memory of its own: a pooled Buffer would lead, through `.buffer`, to the bytes that we trust. */
-const copy = (bytes: Uint8Array): Uint8Array => Buffer.from(new Uint8Array(bytes).buffer);
 
 /** For this package alone: the way from a Certificate to its fields and back. */
 export let fieldsOf: (certificate: Certificate) => Fields;
@@ -197,8 +194,8 @@ export class Certificate {
    *
    * @example certificate.verifySignature(manifest, signature, { hash: 'sha256' })
    */
-  verifySignature(data: Uint8Array, signature: Uint8Array, options: SignatureOptions = {}): boolean {
-    const { hash = 'sha256', padding = 'pkcs1' } = options;
+  verifySignature(data: Uint8Array, signature: Uint8Array, options?: SignatureOptions): boolean {
+    const { hash = 'sha256', padding = 'pkcs1' } = options ?? {};
     if (!isBytes(data)) throw invalidArgument('data', 'a Uint8Array', data);
     if (!isBytes(signature)) throw invalidArgument('signature', 'a Uint8Array', signature);
     if (!HASHES.includes(hash)) throw invalidArgument('hash', `one of ${HASHES.join(', ')}`, hash);
@@ -209,11 +206,11 @@ export class Certificate {
       const message = `The key of "${this.label}" cannot check signatures: it is ${key.description}.`;
       throw new VerifyError('ERR_UNSUPPORTED_ALGORITHM', message, { certificate: this });
     }
+    // With no salt length, PSS takes the one that the key demands, or else any.
     const signatureAlgorithm = {
       name: key.description,
       keyType: padding === 'pss' ? 'rsa-pss' : key.type,
       hash: key.type.startsWith('ed') ? null : hash,
-      saltLength: constants.RSA_PSS_SALTLEN_AUTO,
     } as const;
     return isSignedBy({ tbs: data, signature, signatureAlgorithm }, key);
   }

@@ -25,6 +25,8 @@ export type KeyUsage = (typeof KEY_USAGES)[number];
 export interface NameConstraints {
   readonly permitted: readonly GeneralName[];
   readonly excluded: readonly GeneralName[];
+  /** Whether a subtree has a minimum above zero, or a maximum. RFC 5280 forbids both. */
+  readonly hasDistances: boolean;
 }
 
 /** Each is undefined where the certificate lacks the extension. */
@@ -111,17 +113,26 @@ function readKeyUsage(value: DerReader, warnings: string[]): KeyUsage[] {
   return usages;
 }
 
-/** §4.2.1.10. It forbids a minimum and a maximum, and a constraint that we cannot apply must not be ignored. */
+/** §4.2.1.10 */
 function readNameConstraints(value: DerReader, warnings: string[]): NameConstraints {
+  let hasDistances = false;
+  const readSubtree = (subtree: DerReader): GeneralName => {
+    const base = readGeneralName(subtree.read(), warnings);
+    const [minimum, maximum] = [optionalCount(subtree, primitive(0)), optionalCount(subtree, primitive(1))];
+    subtree.finish();
+    if (minimum !== undefined || maximum !== undefined) warnings.push('a name constraint has a minimum or a maximum');
+    if (minimum || maximum !== undefined) hasDistances = true;
+    return base;
+  };
   const subtrees = (number: number): GeneralName[] => {
     const list = value.optional(constructed(number));
     if (list?.length === 0) throw list.malformed('an empty list of subtrees');
-    return list?.all(Tag.sequence).map((subtree) => readGeneralName(subtree.only(), warnings)) ?? [];
+    return list?.all(Tag.sequence).map(readSubtree) ?? [];
   };
   if (value.length === 0) throw value.malformed('no subtrees');
-  const constraints = { permitted: subtrees(0), excluded: subtrees(1) };
+  const [permitted, excluded] = [subtrees(0), subtrees(1)];
   value.finish();
-  return constraints;
+  return { permitted, excluded, hasDistances };
 }
 
 /** §4.2.1.4. Qualifiers are notices for people, and play no part in validation. */

@@ -41,7 +41,9 @@ export function readFields(der: Buffer): Fields {
     const uniqueIds = [body.optional(primitive(1)), body.optional(primitive(2))];
     if (uniqueIds.some(Boolean)) warnings.push('it has a unique identifier, which CAs must not write');
   }
-  const extensionsField = version === 3 ? body.optional(constructed(3))?.only(Tag.sequence) : undefined;
+  const extensionsField = body.optional(constructed(3))?.only(Tag.sequence);
+  if (extensionsField && version !== 3)
+    throw extensionsField.malformed(`extensions in a version ${version} certificate`);
   body.finish();
 
   const issuer = readName(issuerField, warnings);

@@ -5,16 +5,15 @@ import { readOid } from '../der/values.js';
 import { formatName, type Name, readName } from './name.js';
 import { printable } from './printable.js';
 
+export type NameForm = 'dns' | 'email' | 'uri' | 'ip' | 'directory' | 'other' | 'registeredId' | 'x400' | 'ediParty';
+
 /**
  * `value` is the text of a DNS name, email address or URI, not yet checked for sense; the key of a
  * directory name; the OID of a registered ID or of an other name's type; and otherwise hex.
  */
 export type GeneralName =
   | { readonly type: 'directory'; readonly value: string; readonly name: Name }
-  | {
-      readonly type: 'dns' | 'email' | 'uri' | 'ip' | 'other' | 'registeredId' | 'x400' | 'ediParty';
-      readonly value: string;
-    };
+  | { readonly type: Exclude<NameForm, 'directory'>; readonly value: string };
 
 export function readGeneralNames(element: DerReader, warnings: string[]): GeneralName[] {
   const names: GeneralName[] = [];

@@ -123,16 +123,22 @@ function attributeKey({ oid, text, value }: Attribute): string {
 
 /** RFC 5280 §7.1, RFC 4518: case, compatibility forms, invisible characters and runs of spaces do not count. */
 function prepare(text: string): string {
-  const folded = /[^ -~]/.test(text)
-    ? text
-        .replace(/[\t-\r\x85\p{Z}]/gu, ' ')
-        .replace(/[\p{Cc}\p{Cf}\p{Default_Ignorable_Code_Point}\u1806\ufffc]/gu, '')
-        .normalize('NFKC')
-        .toUpperCase()
-        .toLowerCase()
-        .normalize('NFKC')
-    : text.toLowerCase();
+  const folded = /[^ -~]/.test(text) ? foldUnicode(text) : text.toLowerCase();
   return (folded.includes('  ') ? folded.replace(/ +/g, ' ') : folded).trim();
+}
+
+function foldUnicode(text: string): string {
+  const visible = text
+    .replace(/[\t-\r\x85\p{Z}]/gu, ' ')
+    .replace(/[\p{Cc}\p{Cf}\p{Default_Ignorable_Code_Point}\u1806\ufffc]/gu, '');
+  // Normalising a run of combining marks takes quadratic time. UAX #15 §13: no language needs more than 30.
+  if (/[\p{M}\uff9e\uff9f]{31}/u.test(visible)) return visible;
+  // By way of capitals, so that ß is ss. A dotless ı is no i, though its capital is I.
+  return visible
+    .normalize('NFKC')
+    .replace(/[^ı]+/g, (letters) => letters.toUpperCase())
+    .toLowerCase()
+    .normalize('NFKC');
 }
 
 export function attributeValues(name: Name, oid: string): string[] {

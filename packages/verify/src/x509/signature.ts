@@ -120,8 +120,9 @@ export function isSignedBy({ tbs, signatureAlgorithm, signature }: Signed, key: 
   const fits = keyType === key.type || (keyType === 'rsa-pss' && key.type === 'rsa');
   if (keyType === undefined || !fits || signature === undefined) return false;
   try {
-    const padded = keyType === 'rsa-pss' && { key: key.object, padding: constants.RSA_PKCS1_PSS_PADDING, saltLength };
-    return verify(hash, tbs, padded || key.object, signature);
+    // A key that is for PSS alone needs no telling, and would then refuse to have its salt length guessed.
+    const padding = keyType === key.type ? undefined : constants.RSA_PKCS1_PSS_PADDING;
+    return verify(hash, tbs, keyType === 'rsa-pss' ? { key: key.object, padding, saltLength } : key.object, signature);
   } catch {
     return false;
   }

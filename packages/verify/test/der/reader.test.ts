@@ -12,6 +12,8 @@ test('reads the elements of a sequence in turn', () => {
   expect(sequence.only(Tag.octetString).text('latin1')).toBe('abc');
 });
 
+test('text is not taken for bytes', () => expect(outcome(() => DerReader.of('0\0'))).toBe('ERR_INVALID_ARGUMENT'));
+
 test('reads a view in the middle of a larger array', () => {
   expect(DerReader.of(new Uint8Array([9, 4, 1, 5, 9]).subarray(1, 4)).content()).toEqual(hex('05'));
 });

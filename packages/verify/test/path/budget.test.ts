@@ -1,7 +1,7 @@
 // Whatever a stranger can multiply is paid for. Each case is cheap in every other way, so it shows one charge.
 import { createIntermediate, createLeaf, createRoot, der, ext, generalName, signed } from '@x/test-pki';
 import { createCrl, crlDistributionPoint, issuingDistributionPoint } from '@x/test-pki/crl';
-import { TrustStore, verifyPath } from '@x/verify';
+import { TrustStore, verify, verifyPath } from '@x/verify';
 import { DerReader } from '@x/verify/der';
 import { asRoot, errorOf, hex, storeOf, verifyChain } from '../outcome.js';
 
@@ -55,6 +55,7 @@ describe('on 256 paths that each fail at the last rule', () => {
   test.each(
     [
       ['extensions', { leaf: { extensions: oids(4500).map((oid) => ({ oid, value: der.NULL })) } }],
+      ['bytes of a subject', { leaf: { subject: 'a'.repeat(5000) } }],
       ['purposes', { leaf: having(ext.extendedKeyUsage(...copies(4500, 'serverAuth'))) }],
       ['bytes under strict', { leaf: having({ oid: '1.2.3', value: Buffer.alloc(20_000) }) }, { strict: true }],
       [
@@ -112,4 +113,25 @@ test('issuers that are sorted cost comparisons, though the first is always right
   for (let depth = 0; depth < 95; depth++) chain.unshift(createIntermediate(chain[0], { subject: root.subject }));
   const namesakes = forgeries(11_000, createRoot({ subject: root.subject }));
   expect(endOfSearch([createLeaf(chain[0]), ...namesakes, ...chain])).toBe('comparisons');
+});
+
+describe('running out is reported, whatever else was wrong', () => {
+  const policies = { oid: '2.5.29.32', value: der.sequenceOf(copies(130_000, hex('30 03 06 01 2a'))) };
+
+  test.each([verify, verifyPath])('by %p, after another path has failed', (validate) => {
+    const forMail = {
+      subject: root.subject,
+      key: root.privateKey,
+      extensions: [ext.extendedKeyUsage('emailProtection')],
+    };
+    const options = { host: null, roots: storeOf(createRoot(forMail), root) };
+    expect(endOf(() => validate(createLeaf(root, { extensions: [policies] }).der, options))).toBe('comparisons');
+  });
+
+  test("on the path of a CRL's signer", () => {
+    const ca = createIntermediate(root);
+    const signer = createLeaf(root, { subject: ca.subject, extensions: [ext.keyUsage('cRLSign'), policies] });
+    const crls = [createCrl(root), createCrl(signer)];
+    expect(endOfSearch([createLeaf(ca), ca, signer, root], { crls })).toBe('comparisons');
+  });
 });

@@ -21,9 +21,14 @@ test.each([
   ['maxIntermediates', Number.NaN],
   ['crls', 'a string'],
   ['policy', null],
+  ['policy', ['1.2.3']],
+  ['policy', { requireExplicitPolicy: true }],
   ['policy', { initial: '1.2.3' }],
+  ['ca', root.pem],
+  ['crl', []],
   ['policy', { requireExplicit: 1 }],
   ['handledExtensions', ['tlsFeature']],
+  ['handledExtensions', ''],
 ])('%s: %p is refused by name', (name, value) => {
   expect(errorOf(() => verifyChain([leaf, root], { [name]: value }))).toMatchObject({
     code: 'ERR_INVALID_ARGUMENT',

@@ -40,6 +40,7 @@ describe('a file as people save it gives the same result as a clean one', () => 
       'escaped CRLF and slashes, in quotes': `"${clean.replaceAll('\n', '\\r\\n').replaceAll('/', '\\/')}"`,
       'newlines escaped twice': JSON.stringify(JSON.stringify(`# A comment\n${clean}`)),
       'Bag Attributes': `Bag Attributes\n    friendlyName: é\nsubject=CN = a\n${leaf.pem}Bag Attributes: <none>\n${root.pem}`,
+      'prose that looks like a marker': `subject=CN=BACK-END CA\n${leaf.pem}FRONT-END CERTIFICATE\n${root.pem}-----END OF FILE-----`,
       'stray bytes': Buffer.concat([Buffer.of(0xff, 0, 0x30), Buffer.from(clean), Buffer.of(0x1a)]),
       'a private key first': leaf.keyPEM + clean,
       'a certificate that is commented out': createRoot().pem.replace(/^/gm, '# ').concat('\n', clean),
@@ -49,9 +50,23 @@ describe('a file as people save it gives the same result as a clean one', () => 
     }),
   )('%s', (_, saved) => expect(decodeChain(saved)).toEqual([leaf.der, root.der]));
 
+  test('lines of bare base64, each with its own padding', () => {
+    const padded = [0, 1, 2].map((length) =>
+      der.sequence(der.explicit(0), der.octetString(Buffer.alloc(200 + length))),
+    );
+    const certificates = padded.map((tbs) => der.sequence(tbs, der.sequence()));
+    expect(decodeBundle(certificates.map((each) => each.toString('base64')).join('\n'))).toEqual(certificates);
+  });
+
   test('bare base64', () => {
     expect(decodeCertificate(`${leaf.der.toString('base64').replace(/.{76}/g, '$&\r\n')}\n`)).toEqual(leaf.der);
   });
+});
+
+test('what is returned shares no memory with anything else', () => {
+  const request = der.toPEM('CERTIFICATE REQUEST', der.sequence());
+  const results = [decodeCertificate(clean), ...decodeChain(clean), ...decodeBundle(clean), decodeCSR(request)];
+  expect(results.map(({ buffer }) => buffer.byteLength)).toEqual(results.map(({ length }) => length));
 });
 
 test('DER that holds the PEM of another certificate is read as DER', () => {
@@ -86,6 +101,13 @@ describe('a damaged block fails the whole, by number and line', () => {
       der.toPEM('TRUSTED CERTIFICATE', Buffer.concat([root.der, der.sequence()])),
       'ERR_MALFORMED_PEM',
       'trust settings',
+    ],
+    ['in PKCS#7 as Windows labels it', der.toPEM('PKCS #7 SIGNED DATA', der.sequence()), 'ERR_MALFORMED_PEM', 'PKCS#7'],
+    [
+      'with a label in lower case',
+      root.pem.replaceAll('CERTIFICATE', 'Certificate'),
+      'ERR_MALFORMED_PEM',
+      'BEGIN line',
     ],
     ['in PKCS#7', der.toPEM('PKCS7', der.sequence()), 'ERR_MALFORMED_PEM', 'PKCS#7'],
   ])('%s', (_, block, code, problem) => {
@@ -188,6 +210,11 @@ describe('private keys', () => {
 
 test('a label cannot add lines to the PEM', () => {
   expect(outcome(() => encodePEM('A-----\n', leaf.der))).toBe('ERR_INVALID_ARGUMENT');
+});
+
+test('text is not taken for bytes', () => {
+  expect(outcome(() => encodePEM('A', 'MIIB'))).toBe('ERR_INVALID_ARGUMENT');
+  expect(outcome(() => decodeText('text'))).toBe('ERR_INVALID_ARGUMENT');
 });
 
 test.each([

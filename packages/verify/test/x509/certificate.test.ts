@@ -1,4 +1,4 @@
-import { X509Certificate } from 'node:crypto';
+import { generateKeyPairSync, sign, X509Certificate } from 'node:crypto';
 import { readdirSync, readFileSync } from 'node:fs';
 import { rootCertificates } from 'node:tls';
 import { inspect } from 'node:util';
@@ -125,6 +125,7 @@ describe('an illegal but harmless encoding parses with a warning, and only stric
     [withExtension('2.5.29.15', '03 03 07 80 00'), 'trailing bits'],
     [withExtension('2.5.29.32', '30 0a 30 03 06 01 2a 30 03 06 01 2a'), 'listed twice'],
     [withExtension('2.5.29.18', '30 00'), 'issuerAltName is empty'],
+    [withExtension('2.5.29.30', '30 0a a0 08 30 06 82 01 61 80 01 00'), 'a minimum or a maximum'],
     [withExtension('1.3.6.1.5.5.7.1.1', '05 00'), 'authorityInfoAccess cannot be read'],
   ])('%#', (leaf, warning) => {
     expect(parseCertificate(leaf.der).warnings).toEqual([expect.stringContaining(warning)]);
@@ -135,7 +136,7 @@ describe('an illegal but harmless encoding parses with a warning, and only stric
 
 test.each([
   [edited((fields) => fields.with(0, hex('a0 03 02 01 03'))), 'unknown version'],
-  [edited((fields) => fields.with(0, hex('a0 03 02 01 01'))), 'unexpected data'],
+  [edited((fields) => fields.with(0, hex('a0 03 02 01 01'))), 'extensions in a version 2'],
   [
     edited((fields) => fields.with(2, der.sequence(der.oid('1.2.840.10045.4.3.3')))),
     'two different signature algorithms',
@@ -154,7 +155,7 @@ test.each([
   [withExtension('2.5.29.17', '30 03 82 01 61 00'), 'unexpected data'],
   [withExtension('2.5.29.30', '30 00'), 'no subtrees'],
   [withExtension('2.5.29.30', '30 02 a0 00'), 'empty list of subtrees'],
-  [withExtension('2.5.29.30', '30 0a a0 08 30 06 82 01 61 81 01 01'), 'unexpected data'],
+  [withExtension('2.5.29.30', '30 0a a0 08 30 06 82 01 61 82 01 01'), 'unexpected data'],
   [withExtension('2.5.29.30', '30 0e a1 05 30 03 82 01 61 a0 05 30 03 82 01 62'), 'unexpected data'],
   [withExtension('2.5.29.36', '30 06 81 01 00 80 01 00'), 'unexpected data'],
   [withExtension('1.3.6.1.5.5.7.1.1', '05 00', true), 'authorityInfoAccess cannot be read'],
@@ -183,10 +184,30 @@ describe('verifySignature', () => {
     expect([check(data), check(Buffer.from('other data'))]).toEqual([true, false]);
   });
 
-  test('a signature that is noise is false, and an unknown hash is an error', () => {
-    const certificate = parseCertificate(root.der);
-    expect(certificate.verifySignature(data, data)).toBe(false);
-    expect(outcome(() => certificate.verifySignature(data, data, { hash: 'md5' }))).toBe('ERR_INVALID_ARGUMENT');
+  test('a key that is for PSS alone, with its own salt length', () => {
+    const { privateKey } = generateKeyPairSync('rsa-pss', { modulusLength: 1024, hashAlgorithm: 'sha256' });
+    const certificate = parseCertificate(createLeaf(root, { key: privateKey }).der);
+    const signature = sign('sha256', data, privateKey);
+    expect([data, signature].map((bytes) => certificate.verifySignature(bytes, signature))).toEqual([true, false]);
+  });
+
+  test('a signature that is noise is false', () =>
+    expect(parseCertificate(root.der).verifySignature(data, data)).toBe(false));
+
+  test.each([
+    ['text', data, {}],
+    [data, 'text', {}],
+    [data, data, { hash: 'md5' }],
+    [data, data, { padding: 'oaep' }],
+  ])('a wrong argument is an error: %#', (...args) => {
+    expect(outcome(() => parseCertificate(root.der).verifySignature(...args))).toBe('ERR_INVALID_ARGUMENT');
+  });
+
+  test('so is a key of an unknown kind', () => {
+    const spki = der.sequence(der.sequence(der.oid('1.2.3')), der.bitString(data));
+    const certificate = parseCertificate(edited((fields) => fields.with(6, spki)).der);
+    expect(outcome(() => certificate.verifySignature(data, data))).toBe('ERR_UNSUPPORTED_ALGORITHM');
+    expect(outcome(() => certificate.publicKey)).toBe('ERR_UNSUPPORTED_ALGORITHM');
   });
 });
 

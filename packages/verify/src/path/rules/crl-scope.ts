@@ -6,7 +6,7 @@ import { type Fields, isCA } from '../../x509/fields.js';
 import { directoryName, type GeneralName } from '../../x509/general-name.js';
 import type { Budget } from '../budget.js';
 
-/** The reasons for revocation for which a complete CRL covers a certificate. None, if it is out of scope. */
+/** The reasons for revocation for which a CRL covers a certificate. None, if it is out of scope. */
 export function reasonsCovered(crl: Crl, certificate: Fields, budget: Budget): number[] {
   const { scope } = crl;
   if (scope?.onlyAttributeCertificates || (isCA(certificate) ? scope?.onlyLeaves : scope?.onlyCAs)) return [];

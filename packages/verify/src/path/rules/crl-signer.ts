@@ -31,13 +31,20 @@ export function findCrlKey(
 
   for (const signer of context.pool.withSubject(crl.issuer)) {
     context.budget.spend('steps');
-    if (context.pendingSigners.includes(signer) || !signed({ certificate: signer, key: signer.publicKey })) continue;
+    // A key that is not a CA's must be for CRLs in so many words.
+    if (context.pendingSigners.includes(signer) || signer.known.keyUsage === undefined) continue;
+    if (!signed({ certificate: signer, key: signer.publicKey })) continue;
     try {
-      findSignerPath(signer, path.anchor, context);
-      return signer.publicKey;
+      if (comesFromCAsOf(path, findSignerPath(signer, path.anchor, context).path)) return signer.publicKey;
     } catch (error) {
       if (!isVerdict(error)) throw error;
     }
   }
   return undefined;
+}
+
+/** RFC 4158 §8.2: a CA on another branch could give a signer any name, so it has no say in this one's revocations. */
+function comesFromCAsOf({ chain }: Path, signerPath: Path): boolean {
+  const authorities = chain.slice(1).map(({ subject }) => subject.key);
+  return signerPath.chain.slice(1).every(({ subject }) => authorities.includes(subject.key));
 }

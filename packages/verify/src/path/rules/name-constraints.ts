@@ -1,4 +1,5 @@
 // RFC 5280 §6.1.3 (b) and (c). Each CA's constraints are applied in turn, which comes to the same as their intersection.
+import type { VerifyError } from '../../errors.js';
 import type { NameConstraints } from '../../x509/extensions.js';
 import { type Fields, isSelfIssued } from '../../x509/fields.js';
 import { directoryName, formatGeneralName, type GeneralName } from '../../x509/general-name.js';
@@ -22,7 +23,7 @@ export function checkNameConstraints({ chain }: Path, { budget }: Context): void
     const subtrees = prepare(authority, constraints, budget);
     for (const certificate of constrainedAmong(chain.slice(0, position))) {
       for (const name of namesOf(certificate)) {
-        const problem = breach(name, subtrees.get(name.type), budget);
+        const problem = breach(name, subtrees.get(formOf(name)), budget);
         if (problem === undefined) continue;
         const fact = `has the name ${quote(formatGeneralName(name))}, which ${problem} ${named(authority)}`;
         throw failure('ERR_NAME_CONSTRAINT', certificate, `${fact}. It must come from a CA that may issue for it.`);
@@ -54,18 +55,26 @@ interface Subtrees {
   readonly excluded: readonly string[];
 }
 
+/** Each type of other name is a form of its own. */
+function formOf({ type, value }: GeneralName): string {
+  return type === 'other' ? value : type;
+}
+
 /** The bases of each form that is constrained. */
-function prepare(authority: Fields, { permitted, excluded }: NameConstraints, budget: Budget): Map<string, Subtrees> {
+function prepare(authority: Fields, constraints: NameConstraints, budget: Budget): Map<string, Subtrees> {
+  const { permitted, excluded, hasDistances } = constraints;
+  const unusable = (what: string): VerifyError =>
+    failure('ERR_NAME_CONSTRAINT', authority, `has ${what}, so nothing that it issues is trusted. Reissue it.`);
+  if (hasDistances) throw unusable('a name constraint with a minimum or a maximum');
   budget.spend('comparisons', PREPARATION_COST * (permitted.length + excluded.length));
-  const permittedByForm = groupBy(permitted, ({ type }) => type);
-  const excludedByForm = groupBy(excluded, ({ type }) => type);
+  const permittedByForm = groupBy(permitted, formOf);
+  const excludedByForm = groupBy(excluded, formOf);
   const bases = (names: readonly GeneralName[] = []): string[] =>
     names.map((name) => {
       const form = FORMS[name.type];
       const base = form ? form.base(name.value) : name.value;
       if (base !== undefined) return base;
-      const fact = `has the malformed name constraint ${quote(formatGeneralName(name))}`;
-      throw failure('ERR_NAME_CONSTRAINT', authority, `${fact}, so nothing that it issues is trusted. Reissue it.`);
+      throw unusable(`the malformed name constraint ${quote(formatGeneralName(name))}`);
     });
   const types = new Set([...permittedByForm.keys(), ...excludedByForm.keys()]);
   return new Map(

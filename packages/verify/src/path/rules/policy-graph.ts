@@ -57,12 +57,12 @@ export function mapLevel(level: Level, mappings: readonly Mapping[], allowsMappi
 
 /** §5.5, in place of RFC 5280 §6.1.5 (g): the user_constrained_policy_set. */
 export function acceptedPolicies(level: Level, initial: readonly string[]): string[] {
-  const authorities = new Set<string>(level.has(ANY_POLICY) ? [ANY_POLICY] : []);
+  const authorities = new Set<string>();
   const reached = new Set(level.values());
   for (const { policy, parents } of reached) {
     for (const parent of parents) {
-      if (parent.policy !== ANY_POLICY) reached.add(parent);
-      else if (policy !== ANY_POLICY) authorities.add(policy);
+      if (parent.policy === ANY_POLICY) authorities.add(policy);
+      else reached.add(parent);
     }
   }
   if (initial.includes(ANY_POLICY)) return [...authorities];

@@ -1,5 +1,5 @@
 // CRL validation: RFC 5280 §6.3. Every CRL that applies is read, so their order cannot hide a revocation.
-import { within } from '../../errors.js';
+import { type VerifyError, within } from '../../errors.js';
 import { type Crl, type Entry, type Search, searchCrl } from '../../x509/crl.js';
 import { ALL_REASONS } from '../../x509/distribution-point.js';
 import { extensionName, OID } from '../../x509/extension-list.js';
@@ -57,19 +57,25 @@ function checkStatus(
   let obstacle: string | undefined;
 
   for (const crl of crls) {
-    const reasons = crl.deltaBase === undefined ? reasonsCovered(crl, certificate, budget) : [];
-    if (reasons.length === 0) continue;
+    const reasons = reasonsCovered(crl, certificate, budget);
+    const isDelta = crl.deltaBase !== undefined;
+    // On its own, a delta can only revoke.
+    if (reasons.length === 0 || (isDelta && search(crl, certificate).entry === undefined)) continue;
     const key = keyOf(crl);
+    const flaw = key ? flawIn(crl, certificate, settings) : 'is not signed by a valid certificate that may sign CRLs';
+    const entry = flaw === undefined ? search(crl, certificate).entry : undefined;
+    if (entry && isForGood(entry, settings.time)) throw revoked(certificate, entry);
+    if (isDelta) continue;
+
     const delta = key && newestDelta(crl, key, certificate, context);
-    const flaw = key
-      ? (flawIn(crl, certificate, settings) ?? staleness(delta ?? crl, settings.time))
-      : 'is not signed by a valid certificate that may sign CRLs';
-    if (flaw !== undefined) {
-      obstacle ??= `the CRL of ${quote(formatName(crl.issuer))} ${flaw}`;
+    const problem = flaw ?? staleness(delta ?? crl, settings.time);
+    if (problem !== undefined) {
+      obstacle ??= `the CRL of ${quote(formatName(crl.issuer))} ${problem}`;
       continue;
     }
-    // (i) to (k): the delta has the last word.
-    checkEntry(certificate, (delta && search(delta, certificate).entry) ?? search(crl, certificate).entry);
+    // (i) to (k): on a hold, the delta has the last word.
+    const latest = (delta && search(delta, certificate).entry) ?? entry;
+    if (latest && reasonOf(latest) !== 'removeFromCRL') throw revoked(certificate, latest);
     for (const reason of reasons) covered.add(reason);
   }
 
@@ -80,14 +86,18 @@ function checkStatus(
   }
 }
 
-function checkEntry(certificate: Fields, entry: Entry | undefined): void {
-  const reason = entry && (REASONS[entry.reason] ?? `reason ${entry.reason}`);
-  if (entry === undefined || reason === 'removeFromCRL') return;
-  throw failure(
-    'ERR_REVOKED',
-    certificate,
-    `was revoked on ${formatTime(entry.date)} (${reason}). It must be replaced.`,
-  );
+function reasonOf({ reason }: Entry): string {
+  return REASONS[reason] ?? `reason ${reason}`;
+}
+
+/** §5.3.1: only a hold can be lifted. Any other revocation stands, however old the CRL that tells of it. */
+function isForGood(entry: Entry, time: number | null): boolean {
+  return !['certificateHold', 'removeFromCRL'].includes(reasonOf(entry)) && entry.date <= (time ?? Infinity);
+}
+
+function revoked(certificate: Fields, entry: Entry): VerifyError {
+  const fact = `was revoked on ${formatTime(entry.date)} (${reasonOf(entry)})`;
+  return failure('ERR_REVOKED', certificate, `${fact}. It must be replaced.`);
 }
 
 /** (c) and (h) */

@@ -29,8 +29,7 @@ export const dns: Form = {
   contains: (base, name) => containsHost(base, name) || (name.endsWith(base) && name.at(-base.length - 1) === '.'),
   // `*.example.com` stands for `secret.example.com` among others.
   overlaps: (base, name) =>
-    dns.contains(base, name) ||
-    (name.startsWith('*.') && base.indexOf('.') > 0 && base.slice(base.indexOf('.')) === name.slice(1)),
+    dns.contains(base, name) || (name.startsWith('*.') && base.slice(base.indexOf('.')) === name.slice(1)),
 };
 
 function mailbox(value: string): string | undefined {
@@ -63,6 +62,8 @@ const ip: Form = {
     return ones === undefined ? undefined : address?.slice(0, `${half}:`.length + ones.length);
   },
   contains: (base, name) => name.startsWith(base),
+  // RFC 4291 §2.5.5.2: ::ffff:10.0.0.1 reaches 10.0.0.1.
+  overlaps: (base, name) => name.startsWith(base) || name.replace(/^32:0{80}1{16}/, '8:').startsWith(base),
 };
 
 const directory: Form = { name: (key) => key, base: (key) => key, contains: (base, name) => name.startsWith(base) };

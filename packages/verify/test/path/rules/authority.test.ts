@@ -1,4 +1,4 @@
-import { createIntermediate, createLeaf, createRoot, createSelfSignedLeaf, ext } from '@x/test-pki';
+import { createIntermediate, createLeaf, createRoot, createSelfSignedLeaf, der, ext } from '@x/test-pki';
 import { verdict } from '../../outcome.js';
 
 const [BASIC_CONSTRAINTS, KEY_USAGE] = ['2.5.29.19', '2.5.29.15'];
@@ -44,6 +44,22 @@ test.each([
   [[{}, limited(1), limited(9), {}], 'ERR_PATH_LENGTH'],
   [[{}, { subject: 'CA', ...limited(0) }, { subject: 'CA' }], 'ok'],
 ])('path length %#', (options, expected) => expect(verdict(chainOf(...options))).toBe(expected));
+
+describe('the signing certificate of a precertificate is left out of the path length', () => {
+  const poison = { oid: '1.3.6.1.4.1.11129.2.4.3', critical: true, value: der.NULL };
+  const signing = { extensions: [ext.extendedKeyUsage('1.3.6.1.4.1.11129.2.4.4')] };
+
+  test.each([
+    ['right above a precertificate', [signing], [poison], 'ok'],
+    ['but not above another leaf', [signing], [], 'ERR_PATH_LENGTH'],
+    ['nor is an ordinary CA', [{}], [poison], 'ERR_PATH_LENGTH'],
+    ['nor is a second one', [signing, signing], [poison], 'ERR_PATH_LENGTH'],
+  ])('%s', (_, below, extensions, expected) => {
+    const [, ...issuers] = chainOf(limited(0), ...below);
+    const chain = [createLeaf(issuers[0], { extensions }), ...issuers];
+    expect(verdict(chain, { purpose: 'any', handledExtensions: [poison.oid] })).toBe(expected);
+  });
+});
 
 test('maxIntermediates', () => {
   const chain = chainOf(...Array(18).fill({}));

@@ -44,7 +44,13 @@ test.each([
   ['192.0.2.1', '::ffff:192.0.2.1'],
   ['192.0.2.0/24', '0xc0000200ffffff00'],
   ['::1', '::1]/['],
+  ['::1', ':::1'],
 ])('%j does not match the host %j', (name, host) => expect(against(name, { host })).toBe('ERR_HOST_MISMATCH'));
+
+test('the error lists the hosts that would match', () => {
+  const leaf = createLeaf(root, { names: ['a.example', { email: 'a@b.example' }, '10.0.0.1'] });
+  expect(errorOf(() => verifyChain([leaf, root], { host: 'b.example' })).message).toMatch('"a.example", "10.0.0.1".');
+});
 
 test('the common name never counts, and the error says so', () => {
   const leaf = createLeaf(root, { subject: 'example.com', names: [] });

@@ -1,4 +1,4 @@
-import { createIntermediate, createLeaf, createRoot, der, ext } from '@x/test-pki';
+import { createIntermediate, createLeaf, createRoot, der, ext, generalName } from '@x/test-pki';
 import { errorOf, hex, verdict, verifyChain } from '../../outcome.js';
 
 const REFUSED = 'ERR_NAME_CONSTRAINT';
@@ -47,8 +47,10 @@ test.each([
   ['2001:db8::1', '2001:db8::/32', 'inside'],
   ['::1', '0.0.0.0/0', 'outside'],
   ['10.0.0.1', '::/0', 'outside'],
+  ['::ffff:a00:1', '10.0.0.0/8', 'unclear'],
   ['10.0.0.0/8', '10.0.0.0/8', 'unclear'],
   ['10.0.0.1', '10.0.0.1', 'unclear'],
+  ['10.0.0.1', hex('87 00'), 'unclear'],
   ['10.0.0.1', hex('87 08 0a000001 ff00ff00'), 'unclear'],
   ['10.0.0.1', hex('87 09 0a000001 ff00000000'), 'unclear'],
 ])('%j under %j is %s', (name, base, expected) => expect(placeOf(name, base)).toBe(expected));
@@ -94,8 +96,34 @@ test.each([
 test('a form that cannot be compared is refused only where it is constrained', () => {
   expect(placeOf(otherName('1.2.3'), otherName('1.2.3'))).toBe('unclear');
   expect(judge({ excluded: [otherName('1.2.3')] }, {})).toBe('ok');
+  expect(judge({ permitted: [otherName('1.2.3')] }, { names: [otherName('1.2.4')] })).toBe('ok');
   expect(judge({ permitted: ['example.com'] }, { names: [otherName('1.2.3'), '10.0.0.1'] })).toBe('ok');
   expect(placeOf(otherName('1.3.6.1.5.5.7.8.9'), { email: 'b.example' })).toBe('unclear');
+  expect(
+    judge({ permitted: [{ email: 'c.example' }] }, { names: [otherName('1.2.3'), { dns: '1.3.6.1.5.5.7.8.9' }] }),
+  ).toBe('ok');
+});
+
+test.each([
+  ['STRASSE', 'Straße', 'inside'],
+  ['a\u0301\u0316', 'a\u0316\u0301', 'inside'],
+  ['Fıat', 'Fiat', 'outside'],
+  // Too many marks to be worth putting in order.
+  [`a${'\u0301\u0316'.repeat(16)}`, `a${'\u0316\u0301'.repeat(16)}`, 'outside'],
+])('the common name %j under %j is %s', (name, base, expected) => {
+  expect(placeOf({ directory: name }, { directory: base })).toBe(expected);
+});
+
+test.each([
+  ['a minimum of zero changes nothing', '80 01 00', 'ok'],
+  ['any other minimum refuses the path', '80 01 01', REFUSED],
+  ['so does a maximum', '81 01 00', REFUSED],
+])('%s', (_, distance, expected) => {
+  expect(judge({ permitted: [Buffer.concat([generalName('localhost'), hex(distance)])] }, {})).toBe(expected);
+});
+
+test("a leaf's own constraints bind nothing, even if they are malformed", () => {
+  expect(judge({ permitted: ['localhost'] }, constrained({ permitted: ['*'] }))).toBe('ok');
 });
 
 test('the subject and its email address are names too', () => {

@@ -1,5 +1,5 @@
 import { createIntermediate, createLeaf, createRoot, ext } from '@x/test-pki';
-import { verdict, verifyChain } from '../../outcome.js';
+import { errorOf, verdict, verifyChain } from '../../outcome.js';
 
 const [A, B, C, ANY] = ['1.2.1', '1.2.2', '1.2.3', '2.5.29.32.0'];
 const { certificatePolicies: has, policyMappings: maps, policyConstraints: constraints, inhibitAnyPolicy } = ext;
@@ -24,6 +24,7 @@ test.each([
   ['none that is acceptable', [[], [has(A)]], { initial: [B], requireExplicit: true }, 'ERR_POLICY'],
   ['a mapping', [[], [has(A), maps([[A, B]])], [has(B)]], {}, [A]],
   ['a mapping under anyPolicy', [[], [has(ANY), maps([[A, B]])], [has(B)]], {}, [A]],
+  ['a mapping of a policy that does not hold', [[], [has(C), maps([[A, B]])], [has(B, C)]], {}, [C]],
   ['the old name after a mapping', [[], [has(A), maps([[A, B]])], [has(A)]], {}, []],
   ['a mapping that the caller inhibits', [[], [has(A), maps([[A, B]])], [has(A, B)]], { inhibitMapping: true }, []],
   [
@@ -41,6 +42,18 @@ test.each([
   ['a requirement in the leaf', [[], [constraints({ requireExplicit: 0 })]], {}, 'ERR_POLICY'],
   ['a requirement in the anchor', [[constraints({ requireExplicit: 0 })], []], {}, 'ERR_POLICY'],
 ])('%s', (_, path, policy, expected) => expect(policiesOf(path, policy)).toEqual(expected));
+
+test('the error names the first certificate that has no policy', () => {
+  const root = createRoot();
+  const ca = createIntermediate(root);
+  const error = errorOf(() => verifyChain([createLeaf(ca), ca, root], { policy: { requireExplicit: true } }));
+  expect([error.code, error.certificate.sha256]).toEqual(['ERR_POLICY', ca.sha256]);
+});
+
+test('a leaf that is its own anchor does not count itself as below itself', () => {
+  const alone = createRoot({ extensions: [constraints({ requireExplicit: 1 })] });
+  expect(verdict([alone, alone])).toBe('ok');
+});
 
 test('mappings that would grow a tree to 20¹⁰ nodes are no trouble', () => {
   const policies = Array.from({ length: 20 }, (_, index) => `1.2.${index}`);

@@ -29,6 +29,15 @@ test.each([
     'a leaf named only by a critical subjectAltName',
     { leaf: { subject: {}, ...critical(ext.subjectAltName(['a.example'])) } },
   ],
+  ['names of other forms', { leaf: { names: [{ uri: 'urn:a:b' }, { email: '*.a@b' }, hex('88 01 2a')] } }],
+  [
+    'an email constraint that starts with a dot',
+    { ca: critical(ext.nameConstraints({ permitted: [{ email: '.a' }] })) },
+  ],
+  [
+    'a self-issued intermediate that limits its purposes',
+    { root: { subject: 'CA' }, ca: { subject: 'CA', ...plain(ext.extendedKeyUsage('serverAuth')) } },
+  ],
   ['name constraints that are not critical', { ca: plain(ext.nameConstraints({ permitted: ['localhost'] })) }],
 ])('the web profile accepts %s', (_, options) => expect(verdict(chainOf(options), { strict: true })).toBe('ok'));
 
@@ -38,6 +47,7 @@ test.each([
   [{ leaf: { subject: {}, extensions: [ext.basicConstraints(true)] } }, 'CA with an empty subject'],
   [{ leaf: { subject: {} } }, 'critical subjectAltName'],
   [{ leaf: { omit: ['2.5.29.35'] } }, 'no authorityKeyIdentifier'],
+  [{ root: { subject: 'CA' }, ca: { subject: 'CA', omit: ['2.5.29.35'] } }, 'no authorityKeyIdentifier'],
   [{ root: { omit: ['2.5.29.14'] } }, 'no subjectKeyIdentifier'],
   [{ root: plain(ext.basicConstraints(true)) }, 'critical basicConstraints'],
   [{ ca: { omit: ['2.5.29.15'] } }, 'needs a keyUsage'],
@@ -85,6 +95,8 @@ test.each([
 
 test('a leaf that is its own anchor is held to the rules for a leaf', () => {
   const [old, zero] = [createSelfSignedLeaf({ version: 1 }), createSelfSignedLeaf({ serial: 0n })];
+  const plainLeaf = createSelfSignedLeaf();
+  expect(verdict([plainLeaf, plainLeaf], { strict: true })).toBe('ok');
   expectOnlyStrictToRefuse([old, old], 'web', 'version 1');
   expectOnlyStrictToRefuse([zero, zero], 'web', 'zero');
 });
@@ -93,6 +105,11 @@ test('an anchor that is not a root needs its authorityKeyIdentifier, and may lim
   const below = (options) => chainOf({ ca: options }).slice(0, 2);
   expectOnlyStrictToRefuse(below({ omit: ['2.5.29.35'] }), 'web', 'no authorityKeyIdentifier');
   expect(verdict(below(plain(ext.extendedKeyUsage('serverAuth'))), { strict: true })).toBe('ok');
+});
+
+test('legacyAlgorithms does not excuse a short key from the Baseline Requirements', () => {
+  const chain = chainOf({ leaf: { key: 'rsa-1024' } });
+  expect(verdict(chain, { strict: true, legacyAlgorithms: true })).toBe('ERR_NONCONFORMING');
 });
 
 test('a client needs no subjectAltName', () => {

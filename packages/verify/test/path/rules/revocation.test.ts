@@ -58,6 +58,7 @@ test.each([
   ['for its distribution point', [scoped({ name: { uri: 'http://ca.example/1' }, only: 'leaves' })], 'ok'],
   ["under its issuer's name", [scoped({ name: { directory: ca.subject } })], 'ok'],
   ['for another distribution point', [scoped({ name: { uri: 'http://ca.example/2' } })], UNKNOWN],
+  ['for the same text as another form of name', [scoped({ name: { dns: 'http://ca.example/1' } })], UNKNOWN],
   ['for CAs', [scoped({ only: 'CAs' })], UNKNOWN],
   ['for attribute certificates', [scoped({ only: 'attributes' })], UNKNOWN],
   ['for some reasons', [scoped({ reasons: [0, 1, 2, 3, 4, 5, 6, 7] })], UNKNOWN],
@@ -71,9 +72,16 @@ test.each([
   ['whose delta lifts its hold', [listing(HOLD), { number: 2, deltaOf: 1, ...listing(REMOVE) }], 'ok'],
   [
     'whose newest delta lists it',
-    [{}, { number: 2, deltaOf: 1 }, { number: 4, deltaOf: 1, ...listing() }, { number: 3, deltaOf: 1 }],
+    [{}, { number: 2, deltaOf: 1 }, { number: 4, deltaOf: 1, ...listing(HOLD) }, { number: 3, deltaOf: 1 }],
     REVOKED,
   ],
+  ['whose stale delta lists it', [{}, { number: 2, deltaOf: 1, ...stale, ...listing(1) }], REVOKED],
+  ['whose stale delta had it on hold', [{}, { number: 2, deltaOf: 1, ...stale, ...listing(HOLD) }], 'ok'],
+  ['whose older delta lists it', [{}, { number: 2, deltaOf: 1, ...listing(1) }, { number: 3, deltaOf: 1 }], REVOKED],
+  ['whose delta puts it on hold', [{}, { number: 2, deltaOf: 1, ...listing(HOLD) }], REVOKED],
+  ['whose delta would lift a compromise', [listing(1), { number: 2, deltaOf: 1, ...listing(REMOVE) }], REVOKED],
+  ['that is stale and lists it, beside a current one', [{ ...stale, ...listing(1) }, {}], REVOKED],
+  ['that is unusable and lists it, beside a good one', [{ extensions: unknownCritical, ...listing(1) }, {}], 'ok'],
   ['that is stale, with a current delta', [stale, { number: 2, deltaOf: 1 }], 'ok'],
 ])('a CRL %s', (_, crls, expected) => expect(status(...crls.map((options) => createCrl(ca, options)))).toBe(expected));
 
@@ -92,6 +100,15 @@ test.each([
   expect(status(createCrl(ca, { number: 5, ...stale }), delta)).toBe(UNKNOWN);
 });
 
+test('a later CRL says nothing of a time before the revocation', () => {
+  const time = daysFromNow(-3);
+  const old = { notBefore: daysFromNow(-9) };
+  const anchor = createRoot(old);
+  const early = createLeaf(anchor, old);
+  const crls = [createCrl(anchor, stale), createCrl(anchor, { number: 2, revoked: [early] })];
+  expect([time, new Date()].map((time) => verdict([early, anchor], { crls, time }))).toEqual(['ok', REVOKED]);
+});
+
 test('a CRL for leaves does not cover a CA', () => {
   expect(verdict([leaf, ca, root], { crls: [createCrl(ca), createCrl(root, scoped({ only: 'leaves' }))] })).toBe(
     UNKNOWN,
@@ -103,6 +120,17 @@ test('a distribution point for some reasons covers only those', () => {
   expect(verdict([partly, root], { crls: [createCrl(root, scoped({ name: 'crl.example' }))] })).toBe(UNKNOWN);
 });
 
+test('two other names are not the same point just because their type is', () => {
+  const other = (text) => der.explicit(0, der.oid('1.2.3'), der.explicit(0, der.octetString(Buffer.from(text))));
+  const subject = createLeaf(root, { extensions: [crlDistributionPoint({ name: other('a') })] });
+  expect(verdict([subject, root], { crls: [createCrl(root, scoped({ name: other('b') }))] })).toBe(UNKNOWN);
+});
+
+test('says why a CRL could not be used', () => {
+  const crls = [rootCrl, createCrl(ca, { extensions: unknownCritical })];
+  expect(errorOf(() => verifyChain([leaf, ca, root], { crls })).message).toMatch('the critical extension 1.2.3');
+});
+
 test('only strict needs a CRL number', () => {
   const crls = [rootCrl, createCrl(ca, { number: null })];
   expect([false, true].map((strict) => verdict([leaf, ca, root], { crls, strict }))).toEqual(['ok', UNKNOWN]);
@@ -110,6 +138,8 @@ test('only strict needs a CRL number', () => {
 
 test('what is not a CRL is an error, not a gap', () => {
   expect(status(ca.pem)).toBe('ERR_NO_PEM_DATA');
+  const version3 = Buffer.from(createCrl(ca).toString('hex').replace('020101', '020102'), 'hex');
+  expect(status(version3)).toBe('ERR_MALFORMED_DER');
   expect(status(createCrl(ca, { revoked: [der.NULL] }))).toBe('ERR_MALFORMED_DER');
 });
 
@@ -120,7 +150,8 @@ describe('who may sign a CRL', () => {
     verdict([leaf, ca, signer, root], { crls: [...crls, createCrl(signer)], ...options });
 
   test('not a stranger, nor a CA above under the wrong name, nor a key that is not for CRLs', () => {
-    expect(status(createCrl({ ...ca, privateKey: leaf.privateKey }))).toBe(UNKNOWN);
+    const delta = createCrl(ca, { number: 2, deltaOf: 1 });
+    expect(status(createCrl({ ...ca, privateKey: leaf.privateKey }), delta)).toBe(UNKNOWN);
     expect(status(createCrl({ ...ca, privateKey: root.privateKey }))).toBe(UNKNOWN);
     expect(via(signerFor(ca.subject, root, 'digitalSignature'))).toBe(UNKNOWN);
   });
@@ -140,9 +171,32 @@ describe('who may sign a CRL', () => {
     expect(via(impostor, [createCrl(ca)])).toBe(UNKNOWN);
   });
 
+  test('not a namesake that has no keyUsage, nor one from a CA on another branch', () => {
+    expect(via(createLeaf(root, { subject: ca.subject, omit: ['2.5.29.15'] }))).toBe(UNKNOWN);
+    const sibling = createIntermediate(root);
+    const signer = signerFor(ca.subject, sibling);
+    const crls = [rootCrl, createCrl(sibling), createCrl(signer)];
+    expect(verdict([leaf, ca, signer, sibling, root], { crls })).toBe(UNKNOWN);
+  });
+
   test('not a self-issued certificate for itself', () => {
     const rolled = createIntermediate(root, { subject: root.subject });
     expect(verdict([createLeaf(rolled), rolled, root], { crls: [createCrl(rolled)] })).toBe(UNKNOWN);
+  });
+
+  test.each([
+    [4, 'ok'],
+    [5, UNKNOWN],
+  ])('%d signers, each vouched for by the next: %s', (count, expected) => {
+    // The root's own CRL covers the last of them alone.
+    const chain = [createLeaf(root, { extensions: [ext.keyUsage('cRLSign'), crlDistributionPoint({ name: 'last' })] })];
+    while (chain.length <= count) {
+      const point = crlDistributionPoint({ crlIssuer: { directory: chain[0].subject } });
+      chain.unshift(createLeaf(root, { extensions: [ext.keyUsage('digitalSignature', 'cRLSign'), point] }));
+    }
+    const crls = chain.slice(1).map((office) => createCrl(office, scoped({ indirect: true })));
+    crls.push(createCrl(root, scoped({ name: 'last' })));
+    expect(verdict([...chain, root], { crls })).toBe(expected);
   });
 
   describe('another issuer that the certificate names', () => {
