@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import tls from 'node:tls';
 import { afterEach, describe, expect, test } from '@jest/globals';
 import { createLeaf } from '@x/test-pki';
-import { closeServers, identity, listen } from '@x/test-pki/servers';
+import { closeServers, identity, listen, serveProxy } from '@x/test-pki/servers';
 import { connect, verifyClients } from '@x/verify/tls';
 import { intermediate, leaf, root, roots } from './support/pki.js';
 import { serveRenegotiating } from './support/renegotiating.js';
@@ -34,6 +34,20 @@ describe.each([[undefined], [() => true]])('a client with the verifyPeer %p', (v
     expect(server.received()).toBe('first');
   });
 });
+
+test.each(['directly', 'through a proxy'])(
+  'what is written during a new handshake, %s, does not reach another certificate',
+  async (way) => {
+    const server = await serveRenegotiating(sound, another);
+    const proxy = way === 'directly' ? undefined : (await serveProxy()).url;
+    const socket = await connect({ port: server.port, roots, proxy });
+    let written = 0;
+    socket.once('keylog', () => setImmediate(() => socket.write(`secret ${++written}`))).write('first');
+    await expect(once(socket, 'data')).rejects.toMatchObject({ code: 'ERR_PEER_CHANGED' });
+    await server.drained();
+    expect([written, server.received()]).toEqual([1, 'first']);
+  },
+);
 
 test.each([
   ['has', true, 'second'],

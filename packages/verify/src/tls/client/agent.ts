@@ -5,7 +5,8 @@ import type { Duplex } from 'node:stream';
 import type { ConnectionOptions } from 'node:tls';
 import { excusePendingRead } from '../pending-read.js';
 import { Connector } from './connector.js';
-import type { ClientOptions } from './options.js';
+import { type ClientOptions, hasOwnCheck } from './options.js';
+import { nameSuffix } from './pool-name.js';
 
 type Callback = (error: Error | null, socket: Duplex) => void;
 
@@ -44,10 +45,20 @@ function watchRequest(request: ClientRequest, timeout: number | undefined, attem
 
 class VerifyingAgent extends Agent {
   readonly #connector: Connector;
+  /** Those that passed one request's own check. That is mostly a new function each time, so no other would use them. */
+  readonly #singleUse = new WeakSet<Duplex>();
 
-  constructor(connector: Connector) {
-    super(connector.transport);
+  constructor(connector: Connector, keepAlive: boolean) {
+    super({ ...connector.transport, keepAlive });
     this.#connector = connector;
+  }
+
+  override getName(options: RequestOptions = {}): string {
+    return super.getName(options) + nameSuffix(options);
+  }
+
+  override keepSocketAlive(socket: Duplex): unknown {
+    return !this.#singleUse.has(socket) && super.keepSocketAlive(socket);
   }
 
   /** Returns nothing: Node would write the request to a returned socket at once. */
@@ -78,6 +89,7 @@ class VerifyingAgent extends Agent {
       this.totalSocketCount--;
       if (error) this.removeSocket(standIn, options);
       else remove(this.sockets, name, standIn);
+      if (!error && hasOwnCheck(options) && !hasOwnCheck(this.options)) this.#singleUse.add(socket);
       if (!error && wasQueued) this.requests[name] = [request, ...(this.requests[name] ?? [])];
       callback(error, socket);
     };
@@ -93,5 +105,12 @@ class VerifyingAgent extends Agent {
  * https.get('https://example.com', { agent: createAgent({ keepAlive: true }) }, (response) => response.resume());
  */
 export function createAgent(options: ClientOptions & AgentOptions = {}): Agent {
-  return new VerifyingAgent(new Connector(options));
+  const connector = new Connector(options);
+  // For `agent: false`, Node calls the constructor of the global agent without arguments.
+  class BoundAgent extends VerifyingAgent {
+    constructor(keepAlive = false) {
+      super(connector, keepAlive);
+    }
+  }
+  return new BoundAgent(options.keepAlive);
 }

@@ -1,5 +1,5 @@
-import tls, { type ConnectionOptions, type TLSSocket } from 'node:tls';
-import { VerifyError } from '../../errors.js';
+import type { ConnectionOptions, TLSSocket } from 'node:tls';
+import { invalidArgument, VerifyError } from '../../errors.js';
 import { type FetchIssuers, IssuerCache } from '../aia/issuers.js';
 import { BoundedCache } from '../bounded-cache.js';
 import { withDeadline } from '../deadline.js';
@@ -7,8 +7,13 @@ import { askApplication, leafOf, markVerified, pinAcrossRenegotiation } from '..
 import { PeerCertificates } from '../presented.js';
 import { requireNode } from '../runtime.js';
 import { expectedHost, type Handshake, shakeHands, shareContext, type Target } from './handshake.js';
-import { type ClientOptions, type Policy, readOptions, refuseConflicts } from './options.js';
+import { type ClientOptions, hasOwnCheck, type Policy, readOptions, refuseConflicts } from './options.js';
 import { judgeServer, type Verdict } from './verdict.js';
+
+/** As in Node, a socket that is being upgraded remembers the name that it dialled. */
+function hostOf({ host, socket }: ConnectionOptions): string {
+  return host || (socket && Reflect.get(socket, '_host')) || 'localhost';
+}
 
 /** What Node would have done with an application's own check, had it been left to verify. */
 function checkIdentity(target: Target, socket: TLSSocket): void {
@@ -41,9 +46,8 @@ export class Connector {
   async connect(options: ConnectionOptions, attempt: AbortController, sessionKey?: string): Promise<TLSSocket> {
     refuseConflicts(options);
     const { proxy, timeout, verifyPeer } = this.policy;
-    const target = { ...options, host: options.host || 'localhost', secureContext: this.#contextFor(options) };
-    const hasOwnCheck = ![undefined, tls.checkServerIdentity].includes(options.checkServerIdentity);
-    const key = hasOwnCheck ? undefined : sessionKey;
+    const target = { ...options, host: hostOf(options), secureContext: this.#contextFor(options) };
+    const key = hasOwnCheck(options) ? undefined : sessionKey;
     const earlier = key === undefined ? undefined : this.#sessions.get(key);
 
     try {
@@ -53,7 +57,7 @@ export class Connector {
         const isResumed = earlier !== undefined && socket.isSessionReused();
         const verdict = isResumed ? earlier.verdict : await this.#judge(handshake, target, signal);
         if (isResumed) pinAcrossRenegotiation(socket, leafOf(verdict.peer.presented), 'client');
-        if (hasOwnCheck && !socket.destroyed) checkIdentity(target, socket);
+        if (hasOwnCheck(options) && !socket.destroyed) checkIdentity(target, socket);
         if (verifyPeer !== undefined) await askApplication(verifyPeer, verdict.peer);
 
         signal.throwIfAborted();
@@ -92,9 +96,10 @@ const sharedIssuers = new IssuerCache();
 export async function connect(
   options: ClientOptions & ConnectionOptions & { signal?: AbortSignal },
 ): Promise<TLSSocket> {
-  const { signal } = options;
-  signal?.throwIfAborted();
   const connector = new Connector(options, sharedIssuers);
+  const { port, path, socket, signal } = options;
+  if (!port && !path && !socket) throw invalidArgument('port', 'a number, unless there is a path or a socket', port);
+  signal?.throwIfAborted();
   const attempt = new AbortController();
   const abort = (): void => attempt.abort(signal?.reason);
   signal?.addEventListener('abort', abort);

@@ -60,5 +60,7 @@ export function createDispatcher(options: ClientOptions = {}): Dispatcher {
 export function createFetch(options: ClientOptions = {}): typeof fetch {
   // The types of the built-in fetch come from another version of undici.
   const dispatcher = createDispatcher(options) as unknown as RequestInit['dispatcher'];
-  return (input, init) => fetch(input, { ...init, dispatcher });
+  // Taken now, because the result may become the global one.
+  const builtIn = fetch;
+  return (input, init) => builtIn(input, { ...init, dispatcher });
 }

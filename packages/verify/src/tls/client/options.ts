@@ -1,4 +1,4 @@
-import type { ConnectionOptions } from 'node:tls';
+import tls, { type ConnectionOptions } from 'node:tls';
 import { invalidArgument, VerifyError } from '../../errors.js';
 import type { DownloadOptions } from '../aia/download.js';
 import { readTimeout } from '../deadline.js';
@@ -7,12 +7,17 @@ import { type PathOptions, splitPathOptions } from '../path-options.js';
 import { checkCallback, type VerifyPeer } from '../peer.js';
 import { parseProxy } from '../tunnel.js';
 
-/** Node's options that we could only ignore, or that would go around the verdict, and what to do instead. */
+const NOT_PER_REQUEST = 'Pass it to createAgent, not to a request.';
+
+/** Options that we could only ignore, or that would go around the verdict, and what to do instead. */
 const CONFLICTS = {
   ca: 'Pass roots: new TrustStore([pem]) instead.',
   crl: 'Pass crls: [pem] instead.',
   proxyEnv: 'Pass proxy: url instead.',
   onread: 'It would deliver data before the server is verified.',
+  crls: NOT_PER_REQUEST,
+  roots: NOT_PER_REQUEST,
+  verifyPeer: NOT_PER_REQUEST,
 } as const;
 
 type TransportOptions = Omit<ConnectionOptions, 'host' | 'port' | 'path' | 'socket' | 'session'>;
@@ -48,6 +53,10 @@ export function refuseConflicts(options: object): void {
       throw new VerifyError('ERR_INVALID_ARGUMENT', `The option ${name} cannot be used here. ${advice}`);
     }
   }
+}
+
+export function hasOwnCheck({ checkServerIdentity }: { readonly checkServerIdentity?: unknown }): boolean {
+  return checkServerIdentity !== undefined && checkServerIdentity !== tls.checkServerIdentity;
 }
 
 export function readOptions(options: ClientOptions): { policy: Policy; transport: ConnectionOptions } {

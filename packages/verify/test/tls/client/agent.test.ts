@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import https from 'node:https';
 import { setTimeout as sleep } from 'node:timers/promises';
+import tls from 'node:tls';
 import { afterEach, expect, jest, test } from '@jest/globals';
 import { createLeaf } from '@x/test-pki';
 import { closeServers, identity, listen, serveFiles, serveProxy, serveSite } from '@x/test-pki/servers';
@@ -85,22 +86,63 @@ test("hears a request's signal and timeout, and its own destroy, before the verd
   await site.drained();
 });
 
-test("uses a request's own client certificate, and resumes no other's session", async () => {
+test.each([
+  ['cert and key', false, (own) => own],
+  ['cert and key', true, (own) => own],
+  ['secureContext', false, (own) => ({ secureContext: tls.createSecureContext(own) })],
+  ['secureContext', true, (own) => ({ secureContext: tls.createSecureContext(own) })],
+])("uses a request's own %s, and no other's session or socket (keepAlive: %s)", async (_what, keepAlive, wrap) => {
   const server = https.createServer({ ...sound, requestCert: true, ca: root.pem }, (request, response) =>
     response.end(request.socket.getPeerCertificate().subject.CN),
   );
   const url = `https://localhost:${(await listen(server)).port}`;
-  const agent = createAgent({ roots });
+  const agent = createAgent({ roots, keepAlive });
   for (const subject of ['first', 'second']) {
-    expect(await get(url, { agent, ...identity(createLeaf(root, { subject })) })).toBe(subject);
+    expect(await get(url, { agent, ...wrap(identity(createLeaf(root, { subject }))) })).toBe(subject);
   }
 });
 
-test("refuses a request's own ca, which it could only ignore", async () => {
+test.each(['pfx', 'key'])('pools apart the requests whose %s is a list of objects', (name) => {
+  const agent = createAgent({ roots });
+  const [first, second] = ['first', 'second'].map((text) => ({ buf: Buffer.from(text), pem: text }));
+  expect(agent.getName({ [name]: [first] })).toBe(agent.getName({ [name]: [first] }));
+  expect(agent.getName({ [name]: [first] })).not.toBe(agent.getName({ [name]: [second] }));
+});
+
+test.each(Object.entries({ ca: leaf.pem, crls: [], roots, verifyPeer: () => false }))(
+  "refuses a request's own %s, which it could only ignore, though a socket is open",
+  async (name, value) => {
+    const site = await serveSite(sound);
+    const agent = createAgent({ roots, keepAlive: true });
+    await get(site.url, { agent });
+    await expect(get(site.url, { agent, [name]: value })).rejects.toMatchObject({ code: 'ERR_INVALID_ARGUMENT' });
+  },
+);
+
+test("runs a request's own checkServerIdentity though a socket is open or awaited, and keeps none for it", async () => {
   const site = await serveSite(sound);
-  await expect(get(site.url, { agent: createAgent({ roots }), ca: leaf.pem })).rejects.toMatchObject({
-    code: 'ERR_INVALID_ARGUMENT',
-  });
+  const agent = createAgent({ roots, keepAlive: true, maxSockets: 1 });
+  const pinned = () => get(site.url, { agent, checkServerIdentity: () => new Error('not pinned') });
+  await Promise.all([get(site.url, { agent }), expect(pinned()).rejects.toThrow('not pinned')]);
+  await expect(pinned()).rejects.toThrow('not pinned');
+  expect(await get(site.url, { agent, checkServerIdentity: () => undefined })).toBe('hello');
+  expect(Object.values(agent.freeSockets).flat()).toHaveLength(1);
+  expect(site.received().match(/GET/g)).toHaveLength(2);
+});
+
+test('can be the global agent, for agent: false too', async () => {
+  const [site, bad] = [await serveSite(sound), await serveSite(identity(leaf))];
+  jest.replaceProperty(https, 'globalAgent', createAgent({ roots, keepAlive: true }));
+  expect(await get(site.url, { agent: false })).toBe('hello');
+  await site.drained();
+  await expect(get(bad.url, { agent: false })).rejects.toMatchObject({ code: 'ERR_UNKNOWN_ISSUER' });
+});
+
+test('createFetch can be the global fetch', async () => {
+  const site = await serveSite(sound);
+  const verifiedFetch = createFetch({ roots });
+  jest.spyOn(globalThis, 'fetch').mockImplementation(verifiedFetch);
+  expect(await (await fetch(site.url)).text()).toBe('hello');
 });
 
 test('does not resume a session once its verdict is five minutes old', async () => {

@@ -99,6 +99,23 @@ test('upgrades an open socket, and keeps what the server says before the verdict
   );
 });
 
+test('checks an upgraded socket for the name that it dialled', async () => {
+  const { port } = await serveSite(sound);
+  const lookup = (_host, _options, callback) => process.nextTick(callback, null, [{ address: '127.0.0.1', family: 4 }]);
+  const socket = net.connect({ host: 'mail.example', port, lookup });
+  await once(socket, 'connect');
+  await expect(connect({ socket, roots })).rejects.toMatchObject({
+    code: 'ERR_HOST_MISMATCH',
+    message: expect.stringContaining('mail.example'),
+  });
+});
+
+test('needs to be told where to connect', async () => {
+  for (const options of [undefined, { host: 'localhost', roots }]) {
+    await expect(connect(options)).rejects.toMatchObject({ code: 'ERR_INVALID_ARGUMENT' });
+  }
+});
+
 test('fails if the server leaves before the verdict', async () => {
   const site = await listen(tls.createServer(sound, (socket) => socket.end()));
   const verifyPeer = () => site.drained().then(() => sleep(50, true));
