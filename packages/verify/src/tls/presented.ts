@@ -5,11 +5,16 @@
 import { type DetailedPeerCertificate, TLSSocket } from 'node:tls';
 import type { Certificate } from '../x509/certificate.js';
 import { parseCertificate } from '../x509/parse.js';
+import { BoundedCache } from './bounded-cache.js';
 
 const READING_LEAKS = Number.parseInt(process.versions.node, 10) < 24;
 
 /** The bytes that a process may lose to reads that it could do without. */
 let leakAllowance = 4 * 1024 * 1024;
+
+/** Once that is spent, what a server was last seen to send, by its leaf: retrying it must not lose more each time. */
+const recentReadings = new BoundedCache<Certificate[]>(100);
+const READING_LIFETIME = 10 * 60_000;
 
 /** What the results of both getters have in common. */
 interface Link {
@@ -82,8 +87,17 @@ export class PeerCertificates {
       return judge(this.linked());
     } catch (error) {
       const tried = new Set(this.linked().map(({ sha256 }) => sha256));
-      if (this.all().every(({ sha256 }) => tried.has(sha256))) throw error;
-      return judge(this.all());
+      const all = this.#allOrRecent();
+      if (all.every(({ sha256 }) => tried.has(sha256))) throw error;
+      return judge(all);
     }
+  }
+
+  #allOrRecent(): Certificate[] {
+    const [leaf] = this.linked();
+    if (leaf === undefined || leakAllowance > 0) return this.all();
+    this.#all ??= recentReadings.get(leaf.sha256);
+    if (this.#all === undefined) recentReadings.set(leaf.sha256, this.all(), Date.now() + READING_LIFETIME);
+    return this.all();
   }
 }

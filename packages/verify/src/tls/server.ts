@@ -98,7 +98,10 @@ export function verifyClients(server: Server, options: ServerOptions): void {
   }
 
   function admit(socket: TLSSocket): void {
-    if (!socket.destroyed) emit('secureConnection', socket);
+    if (socket.destroyed) return;
+    emit('secureConnection', socket);
+    // Data waits for a reader, but the end of a half-open connection that brought none does not.
+    if (socket.readableEnded) socket.emit('end');
   }
 
   function refuse(socket: TLSSocket, error: unknown): void {

@@ -1,4 +1,5 @@
 import { afterEach, expect, test } from '@jest/globals';
+import { createIntermediate } from '@x/test-pki';
 import { closeServers, identity, serveSite } from '@x/test-pki/servers';
 import { evaluate } from './support/child.js';
 import { intermediate, leaf, root } from './support/pki.js';
@@ -7,13 +8,23 @@ afterEach(closeServers);
 
 const WARM_UP = 3;
 
+const sound = identity(leaf, intermediate);
+// Node 20 and 22 lose memory for each of these whenever all of them are read.
+const strays = Array.from({ length: 8 }, () => createIntermediate(root));
+
 test.each([
-  ['are accepted', '', 'hello'],
-  ['are refused by verifyPeer half the time', 'verifyPeer: async () => asked++ % 2 === 0', 'ERR_PEER_REJECTED,hello'],
+  ['are accepted', sound, '', 'hello'],
+  [
+    'are refused by verifyPeer half the time',
+    sound,
+    'verifyPeer: async () => asked++ % 2 === 0',
+    'ERR_PEER_REJECTED,hello',
+  ],
+  ['bring a chain that is out of order', identity(leaf, ...strays, root, intermediate), '', 'hello'],
 ])(
   '2,000 connections that %s, 200 at a time, leave no socket open and memory flat',
-  async (_what, option, outcomes) => {
-    const site = await serveSite(identity(leaf, intermediate));
+  async (_what, sent, option, outcomes) => {
+    const site = await serveSite(sent);
     const source = `
     import { once } from 'node:events';
     import https from 'node:https';

@@ -153,6 +153,17 @@ test('runs no handler for a client that has left before its verdict', async () =
   expect(handled).toBe(0);
 });
 
+test('tells a handler of a half-open connection that ended, empty, before its verdict', async () => {
+  const server = tls.createServer({ ...own, allowHalfOpen: true }, (socket) =>
+    socket.on('end', () => socket.end('bye')),
+  );
+  verifyClients(server, { verifyPeer: () => sleep(50, true) });
+  const { port } = await listen(server);
+  const client = tls.connect({ port, host: 'localhost', ca: root.pem, ...asMember });
+  await once(client, 'secureConnect');
+  expect(await text(client.end())).toBe('bye');
+});
+
 test('refuses to guard in a way that would let everyone in', () => {
   const refusal = expect.objectContaining({ code: 'ERR_INVALID_ARGUMENT' });
   const server = https.createServer(own);

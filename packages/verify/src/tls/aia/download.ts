@@ -65,7 +65,10 @@ async function requestOnce(url: URL, options: DownloadOptions, signal: AbortSign
   try {
     const response = await new Promise<IncomingMessage>((resolve, reject) => {
       const request = { path: url.pathname + url.search, headers: { host: url.host }, signal };
-      get({ ...request, createConnection: () => excusePendingRead(socket) }, resolve).on('error', reject);
+      get({ ...request, createConnection: () => excusePendingRead(socket) }, resolve)
+        // Unheard, an answer with status 101 ends the request with no event at all.
+        .on('upgrade', resolve)
+        .on('error', reject);
     });
     const { statusCode = 0, headers } = response;
     if (REDIRECTS.includes(statusCode) && headers.location !== undefined) return new URL(headers.location, url);

@@ -20,6 +20,11 @@ export function readStaple(
   return stapleStatus(staple, { leaf, issuer: issuer ?? leaf, time: time.getTime(), legacyAlgorithms });
 }
 
+/** RFC 7633 §4.2.2: a feature in a CA's certificate binds all that it issues. */
+function mustStaple(chain: readonly Certificate[]): boolean {
+  return chain.some((certificate) => fieldsOf(certificate).known.tlsFeatures?.includes(STATUS_REQUEST));
+}
+
 /** An invalid staple counts as none: whoever could send a bad one could as well send nothing. */
 export function enforceStaple(found: StapleStatus | undefined, chain: readonly Certificate[]): void {
   const certificate = leafOf(chain);
@@ -27,7 +32,7 @@ export function enforceStaple(found: StapleStatus | undefined, chain: readonly C
     const fact = `${quote(certificate.label)} was revoked at ${formatTime(found.since)}, says the stapled OCSP response`;
     throw new VerifyError('ERR_REVOKED', `${fact}. The site needs a new certificate.`, { certificate });
   }
-  if (found?.status !== 'good' && fieldsOf(certificate).known.tlsFeatures?.includes(STATUS_REQUEST)) {
+  if (found?.status !== 'good' && mustStaple(chain)) {
     const problem = found ? `the server's is of no use: ${found.problem}` : 'the server sent none';
     const message = `${quote(certificate.label)} is valid only with a stapled OCSP response, and ${problem}.`;
     throw new VerifyError('ERR_MUST_STAPLE', message, { certificate });

@@ -3,6 +3,7 @@ import { roots as mozillaRoots, source } from '@x/fallback';
 import { type InstallResult, install as installBundle } from '@x/fallback/install';
 import { invalidArgument } from '../../errors.js';
 import type { Root } from '../../path/root.js';
+import { parseCertificate } from '../../x509/parse.js';
 import { otherRuntime } from '../runtime.js';
 import { ConstrainedRoots } from './appeal.js';
 import { isHooked, type Judge, setJudge } from './hook.js';
@@ -56,11 +57,14 @@ export function install(options: InstallOptions = {}): InstallResult {
   if (!isGiven && isHooked()) return { installed: true, reason: 'The roots were installed already.' };
   checkRoots(roots);
   const constrained = roots.filter(({ constraints }) => constraints.length > 0);
-  // Reading roots takes time that most processes need never spend. A caller's own could be wrong, and are read now.
-  let court = isGiven ? new ConstrainedRoots(constrained) : undefined;
-
   const barred = new Set(constrained.map(({ sha256 }) => sha256));
   const plain = roots.filter(({ sha256, constraints }) => constraints.length === 0 && !barred.has(sha256));
+  // OpenSSL takes only a self-signed certificate for an anchor, so any other needs the second hearing too.
+  const intermediates = isGiven ? plain.filter(({ pem }) => !parseCertificate(pem).isSelfIssued) : [];
+  const heard = [...constrained, ...intermediates];
+  // Reading roots takes time that most processes need never spend. A caller's own could be wrong, and are read now.
+  let court = isGiven ? new ConstrainedRoots(heard) : undefined;
+
   const result = installBundle({ force, roots: plain.map(({ pem }) => pem) });
   if (!result.installed) return result;
 
@@ -77,8 +81,8 @@ export function install(options: InstallOptions = {}): InstallResult {
 
   const isInEffect = watchDefaults();
   const judge: Judge = (appeal) => {
-    if (constrained.length === 0 || !isInEffect()) return appeal.failure;
-    court ??= new ConstrainedRoots(constrained);
+    if (heard.length === 0 || !isInEffect()) return appeal.failure;
+    court ??= new ConstrainedRoots(heard);
     return court.judge(appeal);
   };
   setJudge(judge);

@@ -86,6 +86,8 @@ test('names a bad status, a body that is cut off and a closed port', async () =>
   const server = await serveFiles();
   server.files['/cut'] = (_, response) =>
     response.writeHead(200, { 'content-length': 9 }).write('.', () => response.destroy());
+  server.files['/upgrade'] = (_, response) => response.writeHead(101, { connection: 'upgrade', upgrade: 'x' }).end();
+  await expect(download(server.url('/upgrade'), anywhere)).rejects.toThrow('status 101');
   await expect(download(server.url('/missing'), anywhere)).rejects.toThrow('status 404');
   await expect(download(server.url('/cut'), anywhere)).rejects.toMatchObject({ code: 'ECONNRESET' });
   await closeServers();

@@ -113,6 +113,14 @@ test('understands a must-staple extension that is critical', async () => {
   expect(await visit(critical, respond())).toBe('hello');
 });
 
+test('holds a leaf to the must-staple extension of its CA', async () => {
+  const issuer = createIntermediate(root, { extensions: [{ ...ext.mustStaple(), critical: true }] });
+  const certificate = createLeaf(issuer);
+  const serve = (staple) => serveSite({ ...identity(certificate, issuer), staple });
+  expect(await request((await serve(respond({ certificate, issuer }))).url, { roots })).toBe('hello');
+  await expect(request((await serve(undefined)).url, { roots })).rejects.toMatchObject(refusal('sent none'));
+});
+
 describe('a damaged response', () => {
   const chain = [leaf, intermediate].map(({ pem }) => parseCertificate(pem));
   const samples = [respond({ status: 'revoked' }), respond({ status: 'unknown', ...delegate() })];

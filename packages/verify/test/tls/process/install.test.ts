@@ -156,6 +156,15 @@ test("an operator's root vouches without constraint, and the clients trust it by
   expect(outcomes).toEqual(Array(4).fill('hello'));
 });
 
+test('takes an intermediate for an anchor, and not its siblings', async () => {
+  const sibling = createIntermediate(root);
+  const outcomes = await installed('answer(await Promise.all(given.ports.map(viaFetch)));', {
+    roots: [asRoot(intermediate)],
+    ports: await Promise.all([late, identity(tooLate), identity(createLeaf(sibling), sibling)].map(portOf)),
+  });
+  expect(outcomes).toEqual(['hello', 'hello', 'UNABLE_TO_GET_ISSUER_CERT_LOCALLY']);
+});
+
 test('judges the certificate of a renegotiation afresh', async () => {
   const servers = [
     await serveRenegotiating(early),
