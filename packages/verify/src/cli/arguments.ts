@@ -1,5 +1,6 @@
 import { existsSync, statSync } from 'node:fs';
-import { isIPv6 } from 'node:net';
+import { isIP, isIPv6 } from 'node:net';
+import { domainToASCII } from 'node:url';
 import { parseArgs } from 'node:util';
 import { bareHost } from '../tls/tunnel.js';
 
@@ -12,10 +13,11 @@ A file is PEM, DER or PKCS#7 (.p7b). "-" is standard input.
 
 Options:
   --host NAME        The name that the certificate must have. A server is asked for it (SNI)
-  --roots FILE       Trust these roots, and not Mozilla's and the operator's. May be repeated
+  --roots FILE       Trust these roots alone. May be repeated.
+                     Default: Mozilla's, and any that Node is given (NODE_EXTRA_CA_CERTS)
   --time TIME        Verify as of 2030-01-31 or 2030-01-31T12:00:00Z
   --strict           Also apply the rules that bind CAs (RFC 5280, the Baseline Requirements)
-  --proxy URL        Connect through an HTTP proxy
+  --proxy URL        Connect and fetch through an HTTP proxy
   --allow-private-addresses
                      Fetch a missing intermediate from a loopback or private address too
   --json             Print JSON
@@ -75,7 +77,9 @@ function readTime(text: string): Date {
 /** A file's name that is mistyped must not be dialled as a host. */
 function isFile(text: string): boolean {
   if (text.includes('://')) return false;
-  const looksLikeOne = /^-$|^[.~]|[/\\]|\.(?:pem|crt|cer|cert|der|p7b|p7c|p12|pfx|key|txt)$/i.test(text);
+  const looksLikeOne = /^-$|^[.~]|[/\\]|\.(?:pem|crt|cer|cert|der|p7b|p7c|p12|pfx|jks|key|csr|ca-bundle|txt)$/i.test(
+    text,
+  );
   return looksLikeOne || (existsSync(text) && !statSync(text).isDirectory());
 }
 
@@ -86,6 +90,14 @@ function readServer(text: string): Server {
   if (!URL.canParse(location)) throw misuse(`"${text}" is neither a file nor a host.`);
   const url = new URL(location);
   return { host: bareHost(url), port: Number(url.port || 443) };
+}
+
+/** A port or a URL here is bad usage, and not a certificate for the wrong name. A server is asked in ASCII. */
+function readHost(text: string): string {
+  if (isIP(text) !== 0) return text;
+  const name = /[\s/\\:@?#]/.test(text) ? '' : domainToASCII(text);
+  if (name === '') throw misuse(`Expected --host to be a name or an IP address alone, got "${text}".`);
+  return name;
 }
 
 function parse(args: string[]): ReturnType<typeof parseArgs<{ options: typeof OPTIONS; allowPositionals: true }>> {
@@ -105,7 +117,6 @@ export function readCommand(args: string[]): Command {
   const [target, extra] = positionals.slice(isInspect ? 1 : 0);
   if (!target) throw misuse(isInspect ? 'Expected a file to inspect.' : 'Expected a host, a URL or a file.');
   if (extra !== undefined) throw misuse(`Expected one ${isInspect ? 'file' : 'target'}, but also got "${extra}".`);
-  if (host === '') throw misuse('Expected a name after --host.');
 
   if (isInspect) {
     const idle = Object.keys(values).find((name) => name !== 'json');
@@ -115,7 +126,7 @@ export function readCommand(args: string[]): Command {
   return {
     name: 'check',
     target: isFile(target) ? target : readServer(target),
-    host,
+    host: host === undefined ? undefined : readHost(host),
     roots,
     time: time === undefined ? new Date(Math.floor(Date.now() / 1000) * 1000) : readTime(time),
     strict,

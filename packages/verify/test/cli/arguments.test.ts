@@ -14,11 +14,20 @@ test.each([
   ['packages', { host: 'packages', port: 443 }],
   ['LICENSE', 'LICENSE'],
   ['absent.crt', 'absent.crt'],
+  ['absent.ca-bundle', 'absent.ca-bundle'],
   ['certs/absent', 'certs/absent'],
   ['C:\\certs\\site', 'C:\\certs\\site'],
   ['-', '-'],
 ])('takes %s for %j', (text, target) => {
   expect(readCommand([text])).toMatchObject({ target });
+});
+
+test.each([
+  ['Bücher.example', 'xn--bcher-kva.example'],
+  ['_sip.shop.example', '_sip.shop.example'],
+  ['::1', '::1'],
+])('reads the host %s', (text, host) => {
+  expect(readCommand(['a.pem', '--host', text])).toMatchObject({ host });
 });
 
 test.each([
@@ -33,6 +42,8 @@ test.each([
   [['a.pem', '--time', '2030-02-30'], '--time'],
   [['a.pem', '--time', '2030-01-31T12:00'], '--time'],
   [['a.pem', '--host', ''], '--host'],
+  [['a.pem', '--host', 'shop.example:443'], '--host'],
+  [['a.pem', '--host', 'https://shop.example/'], '--host'],
   [['a.pem', 'b.pem'], 'b.pem'],
   [['http://shop.example'], 'https'],
   [['shop.example:99999'], 'neither a file nor a host'],
