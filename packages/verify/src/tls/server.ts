@@ -57,6 +57,15 @@ function identifyClient(socket: TLSSocket, path: PathOptions, issuers: KnownIssu
   return createPeer(presented, chain);
 }
 
+/** Nobody else listens yet, and older versions of Node leave a socket open after an error of TLS. */
+async function askWhileSound(socket: TLSSocket, timeout: number, ask: () => Promise<void>): Promise<void> {
+  const attempt = new AbortController();
+  const fail = (error: Error): void => attempt.abort(error);
+  socket.on('error', fail);
+  await withDeadline(attempt, timeout, 'a client', ask);
+  socket.off('error', fail);
+}
+
 function readServerOptions(options: ServerOptions): { path: PathOptions; verifyPeer?: VerifyPeer; timeout: number } {
   const { verifyPeer, handshakeTimeout, ...rest } = options ?? {};
   const [path, others] = splitPathOptions(rest);
@@ -91,9 +100,7 @@ export function verifyClients(server: Server, options: ServerOptions): void {
   async function judge(socket: TLSSocket): Promise<void> {
     const peer = identifyClient(socket, path, issuers);
     pinAcrossRenegotiation(socket, leafOf(peer.presented), 'server');
-    if (verifyPeer !== undefined) {
-      await withDeadline(new AbortController(), timeout, 'a client', () => askApplication(verifyPeer, peer));
-    }
+    if (verifyPeer !== undefined) await askWhileSound(socket, timeout, () => askApplication(verifyPeer, peer));
     markVerified(socket, peer);
   }
 

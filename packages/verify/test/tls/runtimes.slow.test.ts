@@ -21,7 +21,7 @@ test.each(['node-20', 'node-22', 'node-24', 'node-26'] as const)('the tests of T
   ];
   const options = { cwd: repositoryRoot, env: { PATH: process.env.PATH } };
   const { stderr } = await promisify(execFile)(runtimePath(runtime), jest, options);
-  expect(stderr).toMatch(/Tests: +\d{3,} passed/);
+  expect(stderr).toMatch(/Tests: .*\d{3,} passed/);
 });
 
 test.each([

@@ -2,6 +2,8 @@ import { once } from 'node:events';
 import http from 'node:http';
 import http2 from 'node:http2';
 import https from 'node:https';
+import net from 'node:net';
+import { Duplex } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import tls from 'node:tls';
@@ -151,6 +153,19 @@ test('runs no handler for a client that has left before its verdict', async () =
   answer(true);
   await sleep(10);
   expect(handled).toBe(0);
+});
+
+test('closes a connection that breaks before its verdict, and says why', async () => {
+  const server = tls.createServer(own);
+  const asked = new Promise((resolve) => verifyClients(server, { verifyPeer: () => new Promise(resolve) }));
+  const { port, drained } = await listen(server);
+  const wire = net.connect(port, '127.0.0.1').on('error', () => {});
+  const socket = Duplex.from({ readable: wire, writable: wire });
+  tls.connect({ socket, host: 'localhost', ca: root.pem, ...asMember }).on('error', () => {});
+  await asked;
+  wire.write('this is no TLS record');
+  expect((await once(server, 'tlsClientError'))[0].code).toMatch(/^ERR_SSL_/);
+  await drained();
 });
 
 test('tells a handler of a half-open connection that ended, empty, before its verdict', async () => {
