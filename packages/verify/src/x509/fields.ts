@@ -108,7 +108,7 @@ export function isCA({ known }: Fields): boolean {
 }
 
 /** What people would call a name: its common name, or else all of it. */
-export function labelOfName(name: Name): string {
+function labelOfName(name: Name): string {
   return printable(attributeValues(name, COMMON_NAME).at(-1) ?? '') || formatName(name);
 }
 

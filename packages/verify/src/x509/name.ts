@@ -136,7 +136,7 @@ function foldUnicode(text: string): string {
   // By way of capitals, so that ß is ss. A dotless ı is no i, though its capital is I.
   return visible
     .normalize('NFKC')
-    .replace(/[^ı]+/g, (letters) => letters.toUpperCase())
+    .replace(/[^\u0131]+/g, (letters) => letters.toUpperCase())
     .toLowerCase()
     .normalize('NFKC');
 }

@@ -18,9 +18,18 @@ const section = (title: string, language: string, body: string): string =>
 async function reportOn({ name, folder }: PublishedPackage): Promise<string> {
   const root = join(repositoryRoot, 'packages', folder);
   const { exports, bin = {} }: Manifest = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
+  // A type that an entry only refers to is shown with the first entry that has it.
+  const shown = new Set<string>();
+  const isNew = (declaration: string): boolean => {
+    const bare = declaration.replace(/^export |\nexport \{.*/g, '');
+    const wasShown = shown.has(bare);
+    shown.add(bare);
+    return !wasShown || bare !== declaration;
+  };
   const sections = Object.entries(exports).map(([subpath, target]) => {
     const types = typeof target === 'string' ? undefined : (target.import ?? target).types;
-    const body = types === undefined ? '// A file.' : declarationsOf(root, types) || '// No exports.';
+    const declarations = types === undefined ? ['// A file.'] : declarationsOf(root, types).filter(isNew);
+    const body = declarations.join('\n\n') || '// No exports.';
     return section(name + subpath.slice(1), 'ts', body);
   });
   for (const [command, script] of Object.entries(bin)) {
