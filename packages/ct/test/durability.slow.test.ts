@@ -94,7 +94,9 @@ test('a first start that is killed while it writes its database leaves a folder 
   const folder = withRoots();
   const first = xct(folder, 'serve', '--port', '0', ...ROOTS);
   const draft = join(folder, 'x-ct-data/pglite.new');
-  while (!existsSync(draft) || readdirSync(draft).length === 0) await setTimeout(2);
+  // On a busy machine the draft may be finished between two looks.
+  const stages = [join(draft, 'PG_VERSION'), join(folder, 'x-ct-data/pglite')];
+  while (!stages.some((path) => existsSync(path))) await setTimeout(2);
   await first.stop('SIGKILL');
   const { url } = await serve(folder, ...ROOTS);
   expect((await submit(url, [newLeaf(), issuer])).status).toBe(200);
@@ -191,6 +193,23 @@ describe('on PostgreSQL', () => {
     expect(whileDown).toMatchObject([503, { status: 503, body: { code: 'ERR_LOG_UNAVAILABLE' } }]);
     expect(await health()).toBe(200);
     await witness.audit(servers[1].url);
+  });
+
+  test('front ends that are running when a backup is restored sign nothing more', async () => {
+    const { database, servers } = await twoFrontEnds();
+    const add = ({ url }) => submit(url, [newLeaf(), issuer]);
+    await add(servers[0]);
+    await sql(database, 'CREATE TABLE old_logs AS TABLE ct_logs; CREATE TABLE old_entries AS TABLE ct_entries');
+    for (const server of servers) expect((await add(server)).status).toBe(200);
+    await sql(
+      database,
+      `TRUNCATE ct_logs, ct_entries;
+       INSERT INTO ct_logs OVERRIDING SYSTEM VALUE TABLE old_logs; INSERT INTO ct_entries TABLE old_entries`,
+    );
+    for (const server of servers) {
+      expect([(await add(server)).status, (await fetch(`${server.url}/health`)).status]).toEqual([500, 500]);
+      expect((await server.stop()).stderr).toContain('its tree has gone back');
+    }
   });
 
   test('a front end does not start with another key, with none, or on a later schema', async () => {

@@ -1,5 +1,5 @@
 import { parseArgs } from 'node:util';
-import type { CTError } from '../errors.js';
+import { type CTError, messageOf } from '../errors.js';
 import { invalidOption } from '../options.js';
 import { type Config, DEFAULT_DATA, readConfig } from './config.js';
 
@@ -58,9 +58,18 @@ function wholeNumber(flag: string, text: string | undefined): number | undefined
   return Number(text);
 }
 
+function readFlags(args: string[]): ReturnType<typeof parseArgs<{ options: typeof OPTIONS; allowPositionals: true }>> {
+  try {
+    return parseArgs({ args, options: OPTIONS, allowPositionals: true });
+  } catch (error) {
+    // After its first sentence, Node explains how to pass an argument that this command does not take.
+    throw usage(`${messageOf(error).split(/\.\s/)[0]}.`);
+  }
+}
+
 /** What the command line asks for. A flag wins over the same setting in the configuration file. */
 export function parseArguments(args: string[]): 'help' | 'version' | Serve {
-  const { values, positionals } = parseArgs({ args, options: OPTIONS, allowPositionals: true });
+  const { values, positionals } = readFlags(args);
   if (values.help) return 'help';
   if (values.version) return 'version';
   if (positionals.join(' ') !== 'serve') throw usage('Expected the command "serve", and only options after it.');

@@ -81,7 +81,9 @@ function parseJSON(text: string): unknown {
   } catch (error) {
     const position = /at position (\d+)/.exec(messageOf(error))?.[1];
     const where = position ? ` at line ${text.slice(0, Number(position)).split('\n').length}` : '';
-    throw new Error(`it is not valid JSON${where}. JSON needs double quotes, and has no comments or trailing commas.`);
+    throw new Error(
+      `it is not valid JSON${where}. It needs double quotes and doubled backslashes, and no comments or trailing commas.`,
+    );
   }
 }
 

@@ -1,10 +1,11 @@
 import { existsSync } from 'node:fs';
-import { rename, rm } from 'node:fs/promises';
-import { resolve } from 'node:path';
+import { mkdir, rename, rm } from 'node:fs/promises';
+import { join, resolve } from 'node:path';
 import type { PGlite, Transaction } from '@electric-sql/pglite';
 import type { Database, Queryable } from './database.js';
 import { lockFolder } from './folder-lock.js';
 import { CONVERSIONS, startEngine } from './pglite-engine.js';
+import { corrupt } from './tables.js';
 
 const CHECKPOINT_INTERVAL_MS = 30_000;
 
@@ -35,6 +36,8 @@ function wrap(engine: PGlite, release?: () => Promise<void>): Database {
 async function create(path: string): Promise<void> {
   const draft = `${path}.new`;
   await rm(draft, { recursive: true, force: true });
+  // PGlite makes files that anyone may write, whatever the umask.
+  await mkdir(draft, { mode: 0o700 });
   await (await startEngine(draft)).close();
   await rename(draft, path);
 }
@@ -46,6 +49,8 @@ export async function openPGlite(folder?: string): Promise<Database> {
   try {
     const path = resolve(folder, 'pglite');
     if (!existsSync(path)) await create(path);
+    // PGlite would begin a new database in its place.
+    if (!existsSync(join(path, 'PG_VERSION'))) throw corrupt(`${path} has no PG_VERSION file`);
     return wrap(await startEngine(path), release);
   } catch (error) {
     await release();

@@ -39,6 +39,7 @@ describe('the command line', () => {
   test.each([
     [[], 'Expected the command "serve"'],
     [['serve', 'roots.pem'], 'only options after it'],
+    [['serve', '--prot', '80'], "Unknown option '--prot'. See x-ct --help."],
     [['serve', '--port', '80a'], '--port needs a whole number'],
     [['serve', '--port', '65536'], 'from 0 to 65535'],
     [['serve', '--host', ''], '--host needs a value'],

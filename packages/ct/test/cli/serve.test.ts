@@ -1,4 +1,4 @@
-import { readFileSync, statSync } from 'node:fs';
+import { readFileSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, describe, expect, test } from '@jest/globals';
 import { TrustStore } from '@x/verify';
@@ -17,13 +17,14 @@ describe('x-ct serve', () => {
   const chain = [newLeaf(), issuer];
   let server;
 
-  test("starts with no set-up: on loopback, with Mozilla's roots and a key that only its owner can read", async () => {
+  test("starts with no set-up: on loopback, with Mozilla's roots and files that only their owner can reach", async () => {
     server = xct(cwd, 'serve', '--port', '0');
     const [, url, id] = await server.printed(/^Listening at (http:\/\/127\.0\.0\.1:\d+)\/ct\/v1\/\n +Log ID +(\S+)\n/);
     expect(await get(url, 'get-roots')).toEqual({ certificates: mozilla });
     expect(await submit(url, chain)).toMatchObject({ status: 400, body: { code: 'ERR_UNKNOWN_ISSUER' } });
     const keyPath = join(cwd, 'x-ct-data/keys', `${Buffer.from(id, 'base64').toString('hex')}.pem`);
     expect([logId(readFileSync(keyPath)), statSync(keyPath).mode & 0o777]).toEqual([id, 0o600]);
+    expect(statSync(join(cwd, 'x-ct-data/pglite')).mode & 0o777).toBe(0o700);
   });
 
   test('keeps a second process out of its folder, even while it is paused', async () => {
@@ -31,6 +32,11 @@ describe('x-ct serve', () => {
     expect(await xct(cwd, 'serve', '--port', '0').exited).toEqual(refusal('Another log has the folder x-ct-data open'));
     server.child.kill('SIGCONT');
     expect(await server.stop('SIGINT')).toMatchObject({ status: 0, stderr: '' });
+  });
+
+  test('does not begin a new database over a damaged one', async () => {
+    rmSync(join(cwd, 'x-ct-data/pglite/PG_VERSION'));
+    expect(await xct(cwd, 'serve', '--port', '0').exited).toEqual(refusal('database is damaged'));
   });
 });
 
