@@ -29,7 +29,7 @@ class Witness {
   promises = [];
   heads = [];
 
-  /** Submits and watches from many clients, until the server fails each of them. */
+  /** Submits and watches from many clients, until the server has failed each that submits. */
   async load(url) {
     const repeat = async (step) => {
       while (await step().catch(() => false));
@@ -39,8 +39,11 @@ class Witness {
       const { status, body } = await submit(url, [leaf, issuer]);
       return status === 200 && this.promises.push({ leaf, sct: body });
     };
-    const watch = async () => this.heads.push(await get(url, 'get-sth'));
-    await Promise.all([repeat(watch), ...Array.from({ length: 24 }, () => repeat(submitOne))]);
+    let isSubmitting = true;
+    const watching = repeat(async () => isSubmitting && this.heads.push(await get(url, 'get-sth')));
+    await Promise.all(Array.from({ length: 24 }, () => repeat(submitOne)));
+    isSubmitting = false;
+    await watching;
   }
 
   /** Waits for some more promises, and then for a moment that falls anywhere in a batch. */
@@ -102,16 +105,22 @@ test('a first start that is killed while it writes its database leaves a folder 
   expect((await submit(url, [newLeaf(), issuer])).status).toBe(200);
 });
 
-test('when PGlite cannot write, the log answers 503, can be stopped, and has broken no promise', async () => {
+// Tables stay under 2 MB here, and the write-ahead log is past that. A table that cannot grow fails
+// one transaction, but a write-ahead log that cannot be written stops the engine.
+test.each([
+  ['any file', 0, /File too large/],
+  ['its write-ahead log', 2_000_000, /PGlite has stopped/],
+])('when PGlite cannot write %s, submissions get 503, and no promise is broken', async (_, limit, cause) => {
   const folder = withRoots();
   const witness = new Witness();
   const server = await serve(folder, ...ROOTS);
   const load = witness.load(server.url);
   await witness.underLoad();
-  execFileSync('prlimit', [`--pid=${server.child.pid}`, '--fsize=0']);
+  execFileSync('prlimit', [`--pid=${server.child.pid}`, `--fsize=${limit}`]);
   await load;
-  expect((await fetch(`${server.url}/health`)).status).toBe(503);
-  expect((await server.stop()).stderr).toContain('PGlite has stopped');
+  expect((await submit(server.url, [newLeaf(), issuer])).status).toBe(503);
+  if (limit > 0) expect((await fetch(`${server.url}/health`)).status).toBe(503);
+  expect((await server.stop()).stderr).toMatch(cause);
   await witness.audit((await serve(folder, ...ROOTS)).url);
 });
 
