@@ -106,9 +106,6 @@ importers:
       asn1js:
         specifier: ^4.1.0
         version: 4.1.0
-      pkijs:
-        specifier: ^4.0.1
-        version: 4.0.1(asn1js@4.1.0)
       undici:
         specifier: ^7.30.4
         version: 7.30.5
@@ -200,9 +197,6 @@ importers:
       fast-check:
         specifier: ^4.11.1
         version: 4.11.1
-      pkijs:
-        specifier: ^4.0.1
-        version: 4.0.1(asn1js@4.1.0)
 
   tools/updater:
     dependencies:

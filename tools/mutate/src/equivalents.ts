@@ -33,6 +33,10 @@ export const EQUIVALENTS: readonly Equivalent[] = [
     'time === null',
     'false',
   ]),
+  because('A CRL without a key is refused on the next line.', 'path/rules/revocation.ts', 'checkStatus', [
+    'key',
+    'true',
+  ]),
   because(FOR_SPEED, 'path/rules/crl-signer.ts', 'findCrlKey', ['context.pendingSigners.includes(signer)', 'false']),
   because(FOR_SPEED, 'path/rules/identity.ts', 'equalsIgnoringCase', ['text.length === lowerCase.length', 'true']),
 ].flat();

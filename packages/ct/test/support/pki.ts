@@ -2,7 +2,7 @@ import { createIntermediate, createLeaf, createRoot, daysFromNow, der, ext, gene
 import { encodeSCTList } from '../../src/index.js';
 
 export const POISON = { oid: '1.3.6.1.4.1.11129.2.4.3', critical: true, value: der.NULL };
-export const SCT_LIST = '1.3.6.1.4.1.11129.2.4.2';
+const SCT_LIST = '1.3.6.1.4.1.11129.2.4.2';
 
 export const root = createRoot({ subject: 'Log Test Root' });
 export const issuer = createIntermediate(root, { subject: 'Log Test Issuer' });

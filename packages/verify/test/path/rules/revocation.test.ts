@@ -60,6 +60,7 @@ test.each([
   ['for another distribution point', [scoped({ name: { uri: 'http://ca.example/2' } })], UNKNOWN],
   ['for the same text as another form of name', [scoped({ name: { dns: 'http://ca.example/1' } })], UNKNOWN],
   ['for CAs', [scoped({ only: 'CAs' })], UNKNOWN],
+  ['for CAs that lists it, beside one for all', [{ ...scoped({ only: 'CAs' }), ...listing(1) }, {}], 'ok'],
   ['for attribute certificates', [scoped({ only: 'attributes' })], UNKNOWN],
   ['for some reasons', [scoped({ reasons: [0, 1, 2, 3, 4, 5, 6, 7] })], UNKNOWN],
   [
