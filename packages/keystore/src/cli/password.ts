@@ -39,7 +39,7 @@ export async function givenPassword(sources: Sources, flag: Flag = 'password'): 
 }
 
 /** Asks each question on the terminal, and shows nothing of the answers. */
-export async function prompt(questions: readonly string[], flag: Flag = 'password'): Promise<string[]> {
+async function prompt(questions: readonly string[], flag: Flag = 'password'): Promise<string[]> {
   if (!process.stdin.isTTY) {
     throw new UsageError(
       `A password is needed, and there is no terminal to ask on. Use --${flag}-file or --${flag}-env.`,

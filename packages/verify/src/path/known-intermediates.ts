@@ -1,5 +1,4 @@
 import type { Fields } from '../x509/fields.js';
-import { type Found, parsed } from '../x509/parse.js';
 import type { PublicKey } from '../x509/public-key.js';
 
 const MAX_ENTRIES = 512;
@@ -11,11 +10,13 @@ const MAX_ENTRY_BYTES = 128 * 1024;
  * is used only when the caller gives it again.
  */
 export class KnownIntermediates {
-  readonly #byContent = new Map<string, Fields>();
+  readonly #byEnding = new Map<number, Fields>();
   readonly #signers = new WeakMap<object, PublicKey>();
 
-  parse(found: Found, content: string): Fields {
-    return this.#byContent.get(content) ?? parsed(found);
+  /** The one that has all of these bytes. */
+  find(der: Uint8Array): Fields | undefined {
+    const candidate = this.#byEnding.get(endingOf(der));
+    return candidate?.der.equals(der) ? candidate : undefined;
   }
 
   isSignedBy(certificate: object, key: PublicKey): boolean {
@@ -25,8 +26,15 @@ export class KnownIntermediates {
   remember(certificate: Fields, signer: PublicKey): void {
     if (this.isSignedBy(certificate, signer) || certificate.der.buffer.byteLength > MAX_ENTRY_BYTES) return;
     this.#signers.set(certificate, signer);
-    this.#byContent.set(certificate.der.toString('latin1'), certificate);
-    const [oldest] = this.#byContent.keys();
-    if (oldest !== undefined && this.#byContent.size > MAX_ENTRIES) this.#byContent.delete(oldest);
+    this.#byEnding.set(endingOf(certificate.der), certificate);
+    const [oldest] = this.#byEnding.keys();
+    if (oldest !== undefined && this.#byEnding.size > MAX_ENTRIES) this.#byEnding.delete(oldest);
   }
+}
+
+/** The last bytes of the signature are as good as a hash, and cost nothing. */
+function endingOf(der: Uint8Array): number {
+  let ending = 0;
+  for (let back = 1; back <= 4; back++) ending = (ending << 8) | (der[der.length - back] ?? 0);
+  return ending;
 }

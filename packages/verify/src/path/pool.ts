@@ -1,7 +1,7 @@
 import { VerifyError } from '../errors.js';
 import type { Fields } from '../x509/fields.js';
 import type { Name } from '../x509/name.js';
-import type { Found } from '../x509/parse.js';
+import { type Found, parsed } from '../x509/parse.js';
 import { groupBy } from './group.js';
 import type { KnownIntermediates } from './known-intermediates.js';
 
@@ -13,12 +13,13 @@ export interface Pool {
 }
 
 export function poolOf(found: readonly Found[], known: KnownIntermediates): Pool {
-  const distinct = new Map<string, Fields>();
+  const distinct = new Map<Fields | string, Fields>();
   let unreadable: VerifyError | undefined;
   for (const each of found) {
-    const content = each.der.toString('latin1');
+    const familiar = known.find(each.der);
+    const identity = familiar ?? each.der.toString('latin1');
     try {
-      if (!distinct.has(content)) distinct.set(content, known.parse(each, content));
+      if (!distinct.has(identity)) distinct.set(identity, familiar ?? parsed(each));
     } catch (error) {
       if (!(error instanceof VerifyError)) throw error;
       unreadable ??= error;

@@ -1,4 +1,5 @@
 import { invalidArgument } from '../errors.js';
+import { isBytes } from '../pem/blocks.js';
 import { CHAIN } from '../pem/formats.js';
 import { type Certificate, certificateOf } from '../x509/certificate.js';
 import { type Found, findCertificates, type Input, parsed } from '../x509/parse.js';
@@ -30,7 +31,7 @@ export function verify(leaf: Input, options: VerifyOptions): Verified {
   const settings = settingsOf(options);
   if (settings.time === null) throw invalidArgument('time', 'a valid Date', null);
   const [first, ...rest] = findCertificates(leaf, CHAIN);
-  const context = contextOf(settings, [...rest, ...findAll(options.intermediates ?? [])]);
+  const context = contextOf(settings, [...rest, ...findAll(options.intermediates ?? [], settings)]);
   return conclude(findPath(parsed(first), contentsOf(settings.roots).anchors, context), settings);
 }
 
@@ -44,16 +45,16 @@ export function verify(leaf: Input, options: VerifyOptions): Verified {
 export function verifyPath(certificates: Input | readonly Input[], options: VerifyPathOptions): Verified {
   const settings = settingsOf(options);
   const { anchors, known } = contentsOf(settings.roots);
-  const given = findAll(certificates).map((found, index) =>
-    index === 0 ? parsed(found) : known.parse(found, found.der.toString('latin1')),
-  );
+  const given = findAll(certificates, settings).map((found) => known.find(found.der) ?? parsed(found));
   return conclude(followPath(given, anchors, contextOf(settings, [])), settings);
 }
 
-function findAll(inputs: Input | readonly Input[]): Found[] {
+function findAll(inputs: Input | readonly Input[], { roots }: Settings): Found[] {
+  const { known } = contentsOf(roots);
   const all: Found[] = [];
   for (const input of Array.isArray(inputs) ? inputs : [inputs]) {
-    for (const found of findCertificates(input, CHAIN)) all.push(found);
+    const familiar = isBytes(input) && known.find(input);
+    for (const found of familiar ? [familiar] : findCertificates(input, CHAIN)) all.push(found);
   }
   return all;
 }

@@ -88,8 +88,8 @@ function splitDer(bytes: Buffer): Block[] {
   const reader = DerReader.over(bytes);
   let offset = 0;
   // An editor or a download may have added a last newline or padding.
-  const isPadding = (byte: number): boolean => byte <= 0x20;
-  while (!bytes.subarray(offset).every(isPadding)) {
+  const last = bytes.findLastIndex((byte) => byte > 0x20);
+  while (offset <= last) {
     const number = blocks.length + 1;
     const place = (): string => `DER structure ${number}`;
     const block = within(place, () => {

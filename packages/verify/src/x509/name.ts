@@ -41,7 +41,8 @@ const SHORT_NAMES: Readonly<Record<string, string>> = {
 };
 
 export function readName(element: DerReader, warnings: string[]): Name {
-  const keys = element.all(Tag.set).map((rdn) => rdnKey(readRdn(rdn, warnings)));
+  const keys: string[] = [];
+  while (element.peek() !== undefined) keys.push(rdnKey(readRdn(element.read(Tag.set), warnings)));
   keys.push('');
   return { der: element.encoded(), key: keys.join('/') };
 }
@@ -55,11 +56,15 @@ function rdnsOf({ der }: Name): Attribute[][] {
 
 function readRdn(element: DerReader, warnings: string[]): Attribute[] {
   if (element.length === 0) throw element.malformed('an empty part of a name');
-  return element.all(Tag.sequence).map((attribute) => {
-    const oid = readOid(attribute.read(Tag.oid));
-    const value = attribute.only();
-    return { oid, text: readString(value, warnings), value };
-  });
+  const attributes = [readAttribute(element.read(Tag.sequence), warnings)];
+  while (element.peek() !== undefined) attributes.push(readAttribute(element.read(Tag.sequence), warnings));
+  return attributes;
+}
+
+function readAttribute(attribute: DerReader, warnings: string[]): Attribute {
+  const oid = readOid(attribute.read(Tag.oid));
+  const value = attribute.only();
+  return { oid, text: readString(value, warnings), value };
 }
 
 function readString(value: DerReader, warnings: string[]): string | undefined {
@@ -110,7 +115,7 @@ function decodeUniversal(value: DerReader): string {
 
 /** The attributes of one part are a set, so their order does not count. */
 function rdnKey(rdn: readonly Attribute[]): string {
-  const [first] = rdn;
+  const first = rdn[0];
   return first && rdn.length === 1 ? attributeKey(first) : rdn.map(attributeKey).sort().join('+');
 }
 

@@ -26,7 +26,7 @@ const PROGRAMS = {
 
 async function startUp(cwd: string): Promise<Row[]> {
   const start = (file: keyof typeof PROGRAMS) => starting(cwd, file);
-  const times = await race(60, {
+  const times = await race(200, {
     emptyCJS: start('empty.cjs'),
     dataCJS: start('data.cjs'),
     emptyESM: start('empty.mjs'),

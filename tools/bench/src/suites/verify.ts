@@ -1,4 +1,4 @@
-// The 14 real chains of x509-limbo, from DER, against Mozilla's store.
+// The 14 real chains of x509-limbo, from DER.
 import { verify as verifySignature, X509Certificate } from 'node:crypto';
 import { loadCorpus, optionsFor } from '@x/test-pki/corpus';
 import { type Certificate, parseCertificate, TrustStore, verify } from '@x/verify';
@@ -15,7 +15,7 @@ interface Chain {
   readonly time: Date;
 }
 
-const ROUNDS = 100;
+const ROUNDS = 300;
 
 function realChains(): Chain[] {
   return loadCorpus('limbo')
@@ -58,33 +58,47 @@ function byHand({ leaf, intermediates, host, time }: Chain, root: X509Certificat
   assertTrue(path[0]?.checkHost(host) !== undefined);
 }
 
-/** Milliseconds for one chain. A store remembers intermediates, so first sight takes a store that has seen none. */
-async function measure(
-  chain: Chain,
-): Promise<Record<'first' | 'known' | 'bare' | 'bareLeaf' | 'byHand' | 'pkijs', number>> {
+type Task = 'first' | 'known' | 'bare' | 'bareLeaf' | 'byHand' | 'pkijs';
+
+/** A store remembers intermediates, so first sight takes a store that has seen none. */
+function tasksFor(chain: Chain): Record<Task, () => unknown> {
   const { leaf, intermediates, host, time } = chain;
-  const warm = TrustStore.mozilla().with([chain.root]);
-  const unused = Array.from({ length: 2 * ROUNDS }, () => warm.with([]));
+  const root = parseCertificate(chain.root);
+  const unused = Array.from({ length: 3 * ROUNDS }, () => new TrustStore([root]));
   const checks = bareChecks(chain);
   const [x509Root, pkijsRoot] = [new X509Certificate(chain.root), parseWithPkijs(chain.root)];
-  const quick = await race(ROUNDS, {
-    first: () => verify(leaf, { host, time, intermediates, roots: unused.pop() }),
-    known: () => verify(leaf, { host, time, intermediates, roots: warm }),
+  return {
+    first: () => verify(leaf, { host, time, intermediates, roots: unused.pop() ?? new TrustStore([]) }),
+    known: () => verify(leaf, { host, time, intermediates }),
     bare: () => checks.map((check) => check()),
     bareLeaf: () => checks[0]?.(),
     byHand: () => byHand(chain, x509Root),
-  });
-  const slow = await race(ROUNDS / 10, { pkijs: async () => assertTrue(await pkijsAccepts(chain, [pkijsRoot])) });
-  return { ...quick, ...slow };
+    pkijs: async () => assertTrue(await pkijsAccepts(chain, [pkijsRoot])),
+  };
 }
 
 export const run: Suite = async (): Promise<Row[]> => {
-  const chains = realChains();
-  const times: Awaited<ReturnType<typeof measure>>[] = [];
-  // The first pass is for the compiler.
-  for (const chain of [...chains, ...chains]) times.push(await measure(chain));
-  const mean = (task: keyof (typeof times)[number]): number =>
-    times.slice(chains.length).reduce((sum, each) => sum + each[task], 0) / chains.length;
+  const chains = realChains().map(tasksFor);
+  // A turn takes in every chain, so that no task checks a signature that the processor has just seen.
+  const turn = (task: Task) => (): unknown[] => chains.map((tasks) => tasks[task]());
+  const quick = {
+    first: turn('first'),
+    known: turn('known'),
+    bare: turn('bare'),
+    bareLeaf: turn('bareLeaf'),
+    byHand: turn('byHand'),
+  };
+  // The first race is for the compiler.
+  await race(ROUNDS, quick);
+  const times = {
+    ...(await race(ROUNDS, quick)),
+    ...(await race(10, {
+      pkijs: async () => {
+        for (const tasks of chains) await tasks.pkijs();
+      },
+    })),
+  };
+  const mean = (task: Task): number => times[task] / chains.length;
   return [
     compare('First sight of a chain / its bare signature checks', mean('first'), mean('bare'), { atMost: 1.6 }),
     compare("pkijs's engine / first sight", mean('pkijs'), mean('first'), { atLeast: 12 }),

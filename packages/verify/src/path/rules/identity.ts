@@ -37,8 +37,8 @@ function matcherForHost(host: string): Matcher {
   if (endsInNumber(name)) return matcherForAddress(name);
 
   // §6.3: a wildcard is the whole of the first label. Browsers also want two labels after it.
-  const labels = name.split('.');
-  const wildcard = labels.length > 2 ? ['*', ...labels.slice(1)].join('.') : name;
+  const dot = name.indexOf('.');
+  const wildcard = dot < name.lastIndexOf('.') ? `*${name.slice(dot)}` : name;
   return ({ type, value }) =>
     type === 'dns' && (equalsIgnoringCase(value, name) || equalsIgnoringCase(value, wildcard));
 }
