@@ -35,14 +35,6 @@ function validationTime(chain: ParsedChain, now: number): Date {
   return new Date(Math.max(now, ...chain.map(({ notBefore }) => notBefore.getTime())));
 }
 
-/** RFC 5280 §6.1. A root verifies its own signature, so it could otherwise pad an entry. */
-function checkNoneRepeats(path: ParsedChain): void {
-  const hashes = path.map(({ sha256 }) => sha256);
-  const repeated = path[hashes.findIndex((hash, index) => hashes.indexOf(hash) < index)];
-  if (repeated)
-    throw new CTError('ERR_BAD_REQUEST', `"${repeated.label}" is in the chain twice. Give each issuer once.`);
-}
-
 /** RFC 6962 §3.1: a precertificate certifies nothing, and its signer is certified by the CA that will issue. */
 function checkPrecertificateIssuers([, ...issuers]: ParsedChain): void {
   const poisoned = issuers.find((issuer) => isPrecertificate(issuer));
@@ -75,7 +67,6 @@ export function checkChain(submitted: ParsedChain, policy: Policy, now: number):
     handledExtensions: isPoisoned ? [POISON] : [],
   });
   const path: ParsedChain = [leaf, ...chain.slice(1)];
-  checkNoneRepeats(path);
   if (isPoisoned) checkPrecertificateIssuers(path);
   checkKeyUsages(leaf, policy.extendedKeyUsages);
   return { path, entry: signedEntry(path) };

@@ -127,7 +127,7 @@ describe('validateChain', () => {
   });
 
   test('refuses the root twice', () => {
-    expect(() => validate([...path, root])).toThrow(code('ERR_BAD_REQUEST'));
+    expect(() => validate([...path, root])).toThrow(code('ERR_UNKNOWN_ISSUER'));
   });
 
   test('takes a weak key only with legacyAlgorithms', () => {

@@ -3,6 +3,7 @@ import type { Fields } from '../x509/fields.js';
 import { type Anchors, findAnchor } from './anchors.js';
 import { isVerdict } from './budget.js';
 import { type Context, pathOf, type ValidPath } from './context.js';
+import { failure } from './failure.js';
 import { Failures } from './ranking.js';
 import { findSignerPath, unknownIssuer } from './search.js';
 import { validatePath } from './validate.js';
@@ -13,6 +14,7 @@ export function followPath(given: readonly Fields[], anchors: Anchors, context: 
   const top = given.at(-1);
   if (leaf === undefined || top === undefined) throw invalidArgument('certificates', 'at least one', 0);
   context.budget.spend('steps', given.length);
+  checkNoneRepeats(given);
 
   const itself = findAnchor(anchors, top);
   const issuers = anchors
@@ -33,4 +35,15 @@ export function followPath(given: readonly Fields[], anchors: Anchors, context: 
     }
   }
   throw failures.mostTelling ?? unknownIssuer(top);
+}
+
+/** RFC 5280 §6.1: no certificate stands twice in a path. A root could, since it verifies its own signature. */
+function checkNoneRepeats(given: readonly Fields[]): void {
+  const seen = new Set<string>();
+  for (const certificate of given) {
+    const content = certificate.der.toString('latin1');
+    if (seen.has(content))
+      throw failure('ERR_UNKNOWN_ISSUER', certificate, 'is in the path twice. Give each issuer once.');
+    seen.add(content);
+  }
 }

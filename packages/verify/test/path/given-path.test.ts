@@ -29,6 +29,7 @@ test.each([
     'ERR_UNKNOWN_ISSUER',
   ],
   ['with a forged link', [createLeaf({ ...lower, privateKey: leaf.privateKey }), lower, upper], 'ERR_BAD_SIGNATURE'],
+  ['with the root twice', [leaf, lower, upper, root, root], 'ERR_UNKNOWN_ISSUER'],
   ['empty', [], 'ERR_INVALID_ARGUMENT'],
 ])('refuses a path %s', (_, path, code) => expect(outcome(() => follow(path))).toBe(code));
 
