@@ -1,7 +1,7 @@
 import { CTError } from './errors.js';
 
-export function invalidOption(message: string): CTError {
-  return new CTError('ERR_INVALID_OPTION', message);
+export function invalidOption(message: string, options?: ErrorOptions): CTError {
+  return new CTError('ERR_INVALID_OPTION', message, options);
 }
 
 /** By the depth of its prototype, so that one from another realm counts too. */

@@ -1,6 +1,7 @@
 import { closeSync, openSync, readSync } from 'node:fs';
 import { decodeText } from '@x/verify/pem';
-import { CTError, messageOf } from '../errors.js';
+import { messageOf } from '../errors.js';
+import { invalidOption } from '../options.js';
 
 const MAX_FILE_BYTES = 8 * 1024 * 1024;
 
@@ -32,6 +33,6 @@ export function load<Result>(what: string, path: string, decode: (bytes: Buffer)
   try {
     return decode(readLimited(path));
   } catch (cause) {
-    throw new CTError('ERR_INVALID_OPTION', `Cannot use the ${what} ${path}: ${messageOf(cause)}`, { cause });
+    throw invalidOption(`Cannot use the ${what} ${path}: ${messageOf(cause)}`, { cause });
   }
 }

@@ -5,6 +5,7 @@ import { mkdir, open, readFile, rm, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { decodePrivateKey } from '@x/verify/pem';
 import { CTError, messageOf } from '../errors.js';
+import { invalidOption } from '../options.js';
 import type { Queryable } from '../storage/database.js';
 import { describeLog, registeredKey } from '../storage/registry.js';
 import { sha256 } from '../tree/hash.js';
@@ -27,7 +28,7 @@ async function save(key: KeyObject, path: string): Promise<void> {
     await writeFile(path, key.export({ type: 'pkcs8', format: 'pem' }), { mode: 0o600, flush: true });
     for (const folder of [dirname(path), join(path, '../..')]) await syncFolder(folder);
   } catch (cause) {
-    throw new CTError('ERR_INVALID_OPTION', `Cannot save a key for the log: ${messageOf(cause)}`, { cause });
+    throw invalidOption(`Cannot save a key for the log: ${messageOf(cause)}`, { cause });
   }
 }
 

@@ -1,6 +1,6 @@
 import { type AddressInfo, isIPv6 } from 'node:net';
 import Fastify, { type FastifyInstance } from 'fastify';
-import { CTError, messageOf } from '../errors.js';
+import { messageOf } from '../errors.js';
 import type { FrontEnd } from '../log/front-end.js';
 import { invalidOption } from '../options.js';
 import { MAX_BODY_BYTES, sendFailure } from './failures.js';
@@ -82,7 +82,7 @@ export async function listen(logs: readonly FrontEnd[], { port = 0, host = '127.
   const app = createApp(logs);
   await app.listen({ port, host }).catch((cause) => {
     const message = `Cannot listen (${messageOf(cause)}). Choose another port or host.`;
-    throw new CTError('ERR_INVALID_OPTION', message, { cause });
+    throw invalidOption(message, { cause });
   });
   const origin = `http://${isIPv6(host) ? `[${host}]` : host}:${(app.server.address() as AddressInfo).port}`;
   return {

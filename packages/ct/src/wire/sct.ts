@@ -1,4 +1,4 @@
-import { CTError } from '../errors.js';
+import { invalidOption } from '../options.js';
 import { HASH_LENGTH } from '../tree/hash.js';
 import { decodeBase64 } from './base64.js';
 import { malformedSCT, Reader, uint, vector } from './tls.js';
@@ -115,7 +115,7 @@ export function encodeSCTList(scts: SCT | readonly SCT[]): Uint8Array {
   serialized.forEach(readSCT);
   const length = serialized.reduce((sum, bytes) => sum + 2 + bytes.length, 0);
   if (length === 0 || length > MAX_VECTOR) {
-    throw new CTError('ERR_INVALID_OPTION', `A list of SCTs must hold from 1 to ${MAX_VECTOR} bytes, not ${length}.`);
+    throw invalidOption(`A list of SCTs must hold from 1 to ${MAX_VECTOR} bytes, not ${length}.`);
   }
   return vector(2, ...serialized.map((bytes) => vector(2, bytes)));
 }

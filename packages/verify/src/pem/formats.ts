@@ -2,9 +2,11 @@ import type { Format } from './blocks.js';
 
 const MB = 1024 * 1024;
 
+export const PKCS7_LABELS: readonly string[] = ['PKCS7', 'PKCS #7 SIGNED DATA', 'CMS'];
+
 const certificates = {
   labels: ['CERTIFICATE', 'X509 CERTIFICATE', 'X.509 CERTIFICATE', 'TRUSTED CERTIFICATE'],
-  refused: ['PKCS7', 'PKCS #7 SIGNED DATA', 'CMS'],
+  refused: PKCS7_LABELS,
 };
 
 // For scale: a leaf with 2,000 names is about 100 KB of PEM, and a system's bundle 250 KB. UTF-16 doubles both.

@@ -31,7 +31,7 @@ export function findCrlKey(
 
   for (const signer of context.pool.withSubject(crl.issuer)) {
     context.budget.spend('steps');
-    // A key that is not a CA's must be for CRLs in so many words.
+    // A signer from outside the path must be for CRLs in so many words.
     if (context.pendingSigners.includes(signer) || signer.known.keyUsage === undefined) continue;
     if (!signed({ certificate: signer, key: signer.publicKey })) continue;
     try {

@@ -3,14 +3,13 @@ import type { AsnType } from 'asn1js';
 import { VerifyError, within } from '../../errors.js';
 import { damaged, decodeBase64, findArmor } from '../../pem/armor.js';
 import { asText } from '../../pem/blocks.js';
-import { BUNDLE } from '../../pem/formats.js';
+import { BUNDLE, PKCS7_LABELS } from '../../pem/formats.js';
 import type { Certificate } from '../../x509/certificate.js';
 import { parseCertificate, parseCertificates } from '../../x509/parse.js';
 import { messageOf } from '../message.js';
 
 /** The OID 1.2.840.113549.1.7.2, with its tag and length. */
 const SIGNED_DATA = Buffer.from('06092a864886f70d010702', 'hex');
-const PKCS7_LABELS = ['PKCS7', 'CMS', 'PKCS #7 SIGNED DATA'];
 /** A certificate has about a hundred elements. */
 const MAX_ELEMENTS = 200_000;
 const CONTEXT_CLASS = 3;
