@@ -45,7 +45,7 @@ test('the bot uses @x/nss and none of the packages after it', () => {
 });
 
 describe('in @x/verify', () => {
-  const LAYERS = ['der', 'pem', 'x509', 'path', 'tls', 'cli'];
+  const LAYERS = ['der', 'pem', 'x509', 'revocation', 'path', 'net', 'tls', 'cli'];
 
   test.each(LAYERS.slice(0, -1))('%s imports no layer above it', (layer) => {
     const above = [...LAYERS.slice(LAYERS.indexOf(layer) + 1), 'index', 'register'];
@@ -53,7 +53,7 @@ describe('in @x/verify', () => {
     expect(outside(`packages/verify/src/${layer}`, (target) => !isAbove(target))).toEqual([]);
   });
 
-  test.each(LAYERS.slice(0, 4))('%s loads no library, and nothing that does I/O', (layer) => {
+  test.each(LAYERS.slice(0, 5))('%s loads no library, and nothing that does I/O', (layer) => {
     const isPure = (target) =>
       target.startsWith('packages/verify/') || ['node:crypto', 'node:url', '@x/fallback'].includes(target);
     expect(outside(`packages/verify/src/${layer}`, isPure)).toEqual([]);

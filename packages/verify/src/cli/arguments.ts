@@ -2,7 +2,7 @@ import { existsSync, statSync } from 'node:fs';
 import { isIP, isIPv6 } from 'node:net';
 import { domainToASCII } from 'node:url';
 import { parseArgs } from 'node:util';
-import { bareHost } from '../tls/tunnel.js';
+import { bareHost } from '../net/tunnel.js';
 
 export const HELP = `Usage:
   x-verify HOST[:PORT] | URL     Connect to a server, and verify what it sends

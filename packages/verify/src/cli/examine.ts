@@ -1,19 +1,19 @@
 // Gathers the facts: what a server or a file holds, what could be fetched, and what the verifier says.
 import { VerifyError } from '../errors.js';
+import { readTimeout, withDeadline } from '../net/deadline.js';
+import { IssuerCache, withMissingIssuers } from '../net/issuers.js';
+import { parseProxy } from '../net/tunnel.js';
 import { TrustStore } from '../path/trust-store.js';
-import { IssuerCache, withMissingIssuers } from '../tls/aia/issuers.js';
+import type { StapleStatus } from '../revocation/ocsp-status.js';
 import { shakeHands } from '../tls/client/handshake.js';
-import { readTimeout, withDeadline } from '../tls/deadline.js';
 import { defaultRoots } from '../tls/default-roots.js';
-import { messageOf } from '../tls/message.js';
-import { enforceStaple, readStaple } from '../tls/ocsp/staple.js';
-import type { StapleStatus } from '../tls/ocsp/status.js';
 import { verifyPresented } from '../tls/path-options.js';
 import { leafOf } from '../tls/peer.js';
 import { PeerCertificates } from '../tls/presented.js';
-import { parseProxy } from '../tls/tunnel.js';
+import { enforceStaple, readStaple } from '../tls/staple.js';
 import type { Certificate } from '../x509/certificate.js';
 import { OID } from '../x509/extension-list.js';
+import { messageOf } from '../x509/message.js';
 import type { Check, Server } from './arguments.js';
 import { nameOfFile, readCertificates } from './files.js';
 import { leafFirst } from './lineage.js';

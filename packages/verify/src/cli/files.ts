@@ -1,8 +1,8 @@
 import { createReadStream } from 'node:fs';
+import { readCertificateFile } from '../net/certificate-file.js';
 import { BUNDLE } from '../pem/formats.js';
-import { readCertificateFile } from '../tls/aia/certificate-file.js';
-import { messageOf } from '../tls/message.js';
 import type { Certificate } from '../x509/certificate.js';
+import { messageOf } from '../x509/message.js';
 
 const PROBLEMS: Readonly<Record<string, string>> = {
   ENOENT: 'There is no such file.',

@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
-import { messageOf } from '../tls/message.js';
+import { messageOf } from '../x509/message.js';
 import { printable } from '../x509/printable.js';
 import { type Command, HELP, readCommand } from './arguments.js';
 import { examine } from './examine.js';

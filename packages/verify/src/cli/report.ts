@@ -1,7 +1,7 @@
 // Turns findings into a report. This shape is what --json prints.
 import type { ErrorCode } from '../errors.js';
 import type { Constraint } from '../path/root.js';
-import type { StapleStatus } from '../tls/ocsp/status.js';
+import type { StapleStatus } from '../revocation/ocsp-status.js';
 import { leafOf } from '../tls/peer.js';
 import type { Certificate } from '../x509/certificate.js';
 import { formatTime, quote } from '../x509/printable.js';

@@ -2,7 +2,7 @@ import type { Socket } from 'node:net';
 import { TLSSocket } from 'node:tls';
 import { invalidArgument, VerifyError } from '../errors.js';
 import type { Certificate } from '../x509/certificate.js';
-import { messageOf } from './message.js';
+import { messageOf } from '../x509/message.js';
 
 export interface Peer {
   /** What the peer sent, its own certificate first. Anyone can send any certificate after the first. */

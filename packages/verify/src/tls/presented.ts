@@ -3,9 +3,9 @@
 // - getPeerX509Certificate() gives all of them in order. But before Node 24 it takes them out of the
 //   connection, so that later reads find nothing, and never frees the intermediates.
 import { type DetailedPeerCertificate, TLSSocket } from 'node:tls';
+import { BoundedCache } from '../net/bounded-cache.js';
 import type { Certificate } from '../x509/certificate.js';
 import { parseCertificate } from '../x509/parse.js';
-import { BoundedCache } from './bounded-cache.js';
 
 const READING_LEAKS = Number.parseInt(process.versions.node, 10) < 24;
 

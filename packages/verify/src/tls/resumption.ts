@@ -1,5 +1,5 @@
+import { BoundedCache } from '../net/bounded-cache.js';
 import type { Certificate } from '../x509/certificate.js';
-import { BoundedCache } from './bounded-cache.js';
 
 function issuerOf({ issuer, authorityKeyId }: Certificate): string {
   return `${authorityKeyId} ${issuer}`;

@@ -1,8 +1,8 @@
 import { Server, type TLSSocket } from 'node:tls';
 import { invalidArgument, VerifyError } from '../errors.js';
+import { readTimeout, withDeadline } from '../net/deadline.js';
 import type { Certificate } from '../x509/certificate.js';
 import { formatTime, quote } from '../x509/printable.js';
-import { readTimeout, withDeadline } from './deadline.js';
 import { type PathOptions, splitPathOptions, verifyPresented } from './path-options.js';
 import {
   askApplication,

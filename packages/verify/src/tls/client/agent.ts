@@ -3,7 +3,7 @@ import { Agent, type AgentOptions, type RequestOptions } from 'node:https';
 import { Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
 import type { ConnectionOptions } from 'node:tls';
-import { excusePendingRead } from '../pending-read.js';
+import { excusePendingRead } from '../../net/pending-read.js';
 import { Connector } from './connector.js';
 import { type ClientOptions, hasOwnCheck } from './options.js';
 import { nameSuffix } from './pool-name.js';

@@ -1,8 +1,8 @@
 import type { ConnectionOptions, TLSSocket } from 'node:tls';
 import { invalidArgument, VerifyError } from '../../errors.js';
-import { type FetchIssuers, IssuerCache } from '../aia/issuers.js';
-import { BoundedCache } from '../bounded-cache.js';
-import { withDeadline } from '../deadline.js';
+import { BoundedCache } from '../../net/bounded-cache.js';
+import { withDeadline } from '../../net/deadline.js';
+import { type FetchIssuers, IssuerCache } from '../../net/issuers.js';
 import { askApplication, leafOf, markVerified, pinAcrossRenegotiation } from '../peer.js';
 import { PeerCertificates } from '../presented.js';
 import { requireNode } from '../runtime.js';

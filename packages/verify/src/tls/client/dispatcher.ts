@@ -2,8 +2,8 @@ import { once } from 'node:events';
 import { createRequire } from 'node:module';
 import net, { type Socket } from 'node:net';
 import type { buildConnector, Dispatcher } from 'undici';
-import { withDeadline } from '../deadline.js';
-import { openTunnel } from '../tunnel.js';
+import { withDeadline } from '../../net/deadline.js';
+import { openTunnel } from '../../net/tunnel.js';
 import { Connector } from './connector.js';
 import type { ClientOptions } from './options.js';
 

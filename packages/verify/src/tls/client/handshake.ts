@@ -1,7 +1,7 @@
 import { isIP, type Socket } from 'node:net';
 import tls, { type ConnectionOptions, type SecureContext, type TLSSocket } from 'node:tls';
-import { untilAborted } from '../deadline.js';
-import { openTunnel } from '../tunnel.js';
+import { untilAborted } from '../../net/deadline.js';
+import { openTunnel } from '../../net/tunnel.js';
 
 export interface Target extends ConnectionOptions {
   readonly host: string;

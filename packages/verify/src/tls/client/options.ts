@@ -1,11 +1,11 @@
 import tls, { type ConnectionOptions } from 'node:tls';
 import { invalidArgument, VerifyError } from '../../errors.js';
-import type { DownloadOptions } from '../aia/download.js';
-import { readTimeout } from '../deadline.js';
+import { readTimeout } from '../../net/deadline.js';
+import type { DownloadOptions } from '../../net/download.js';
+import { parseProxy } from '../../net/tunnel.js';
 import { defaultRoots } from '../default-roots.js';
 import { type PathOptions, splitPathOptions } from '../path-options.js';
 import { checkCallback, type VerifyPeer } from '../peer.js';
-import { parseProxy } from '../tunnel.js';
 
 const NOT_PER_REQUEST = 'Pass it to createAgent, not to a request.';
 

@@ -1,9 +1,9 @@
+import { type FetchIssuers, withMissingIssuers } from '../../net/issuers.js';
 import { OID } from '../../x509/extension-list.js';
-import { type FetchIssuers, withMissingIssuers } from '../aia/issuers.js';
-import { enforceStaple, readStaple } from '../ocsp/staple.js';
 import { verifyPresented } from '../path-options.js';
 import { createPeer, leafOf, type Peer } from '../peer.js';
 import type { PeerCertificates } from '../presented.js';
+import { enforceStaple, readStaple } from '../staple.js';
 import type { Policy } from './options.js';
 
 const VERDICT_LIFETIME = 5 * 60_000;

@@ -4,9 +4,9 @@ import { damaged, fuzz } from '@x/test-pki/fuzz';
 import { createOCSPResponse } from '@x/test-pki/ocsp';
 import { closeServers, identity, serveSite } from '@x/test-pki/servers';
 import { parseCertificate } from '@x/verify';
-import { readStaple } from '../../../src/tls/ocsp/staple.js';
-import { request } from '../support/clients.js';
-import { intermediate, leaf, root, roots } from '../support/pki.js';
+import { readStaple } from '../../src/tls/staple.js';
+import { request } from './support/clients.js';
+import { intermediate, leaf, root, roots } from './support/pki.js';
 
 afterEach(closeServers);
 

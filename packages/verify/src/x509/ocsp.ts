@@ -1,10 +1,10 @@
 // RFC 6960 §4.2.1. A staple comes with every handshake, and a general ASN.1 library would cost more than its signature.
-import { DerReader } from '../../der/reader.js';
-import { constructed, primitive, Tag } from '../../der/tags.js';
-import { readBitStringBytes, readOid, readTime } from '../../der/values.js';
-import { readExtensionList } from '../../x509/extension-list.js';
-import { readSerial } from '../../x509/fields.js';
-import { readSignatureAlgorithm, type Signed } from '../../x509/signature.js';
+import { DerReader } from '../der/reader.js';
+import { constructed, primitive, Tag } from '../der/tags.js';
+import { readBitStringBytes, readOid, readTime } from '../der/values.js';
+import { readExtensionList } from './extension-list.js';
+import { readSerial } from './fields.js';
+import { readSignatureAlgorithm, type Signed } from './signature.js';
 
 const BASIC_RESPONSE = '1.3.6.1.5.5.7.48.1.1';
 

@@ -1,7 +1,7 @@
 import { afterEach, expect, test } from '@jest/globals';
 import { createSelfSignedLeaf } from '@x/test-pki';
 import { closeServers, identity, serveFiles, serveProxy } from '@x/test-pki/servers';
-import { download } from '../../../src/tls/aia/download.js';
+import { download } from '../../src/net/download.js';
 
 afterEach(closeServers);
 

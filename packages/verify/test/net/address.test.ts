@@ -1,5 +1,5 @@
 import { expect, test } from '@jest/globals';
-import { isPublicAddress } from '../../../src/tls/aia/address.js';
+import { isPublicAddress } from '../../src/net/address.js';
 
 const list = (text: string) => text.trim().split(/\s+/);
 

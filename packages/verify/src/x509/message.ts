@@ -1,4 +1,4 @@
-import { printable } from '../x509/printable.js';
+import { printable } from './printable.js';
 
 /** The message of anything that was thrown, safe to print. A failure to reach several addresses has only a code. */
 export function messageOf(error: unknown): string {

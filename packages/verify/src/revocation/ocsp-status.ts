@@ -1,14 +1,14 @@
 // RFC 6960 §3.2: when a response may be believed.
 import { createHash } from 'node:crypto';
-import { DerReader } from '../../der/reader.js';
-import { Tag } from '../../der/tags.js';
-import { OID } from '../../x509/extension-list.js';
-import { type Fields, readFields } from '../../x509/fields.js';
-import { formatTime } from '../../x509/printable.js';
-import { HASHES, isSignedBy, type Signed } from '../../x509/signature.js';
-import { isAcceptable, strengthOfKey, strengthOfSignature } from '../../x509/strength.js';
-import { messageOf } from '../message.js';
-import { type BasicResponse, readOCSPResponse, type SingleResponse } from './response.js';
+import { DerReader } from '../der/reader.js';
+import { Tag } from '../der/tags.js';
+import { OID } from '../x509/extension-list.js';
+import { type Fields, readFields } from '../x509/fields.js';
+import { messageOf } from '../x509/message.js';
+import { type BasicResponse, readOCSPResponse, type SingleResponse } from '../x509/ocsp.js';
+import { formatTime } from '../x509/printable.js';
+import { HASHES, isSignedBy, type Signed } from '../x509/signature.js';
+import { isAcceptable, strengthOfKey, strengthOfSignature } from '../x509/strength.js';
 
 const DAY = 86_400_000;
 const CLOCK_SKEW = 5 * 60_000;

@@ -1,9 +1,9 @@
 // RFC 5280 §4.2.2.1: a certificate says where its issuer's is published (Authority Information Access).
-import { VerifyError } from '../../errors.js';
-import { type Certificate, fieldsOf } from '../../x509/certificate.js';
-import { quote } from '../../x509/printable.js';
-import { BoundedCache } from '../bounded-cache.js';
-import { messageOf } from '../message.js';
+import { VerifyError } from '../errors.js';
+import { type Certificate, fieldsOf } from '../x509/certificate.js';
+import { messageOf } from '../x509/message.js';
+import { quote } from '../x509/printable.js';
+import { BoundedCache } from './bounded-cache.js';
 import { readCertificateFile } from './certificate-file.js';
 import { type DownloadOptions, download } from './download.js';
 

@@ -1,12 +1,12 @@
 // What CAs publish and people keep: DER, PEM, or PKCS#7 in either (.p7b, .p7c).
 import type { AsnType } from 'asn1js';
-import { VerifyError, within } from '../../errors.js';
-import { damaged, decodeBase64, findArmor } from '../../pem/armor.js';
-import { asText } from '../../pem/blocks.js';
-import { BUNDLE, PKCS7_LABELS } from '../../pem/formats.js';
-import type { Certificate } from '../../x509/certificate.js';
-import { parseCertificate, parseCertificates } from '../../x509/parse.js';
-import { messageOf } from '../message.js';
+import { VerifyError, within } from '../errors.js';
+import { damaged, decodeBase64, findArmor } from '../pem/armor.js';
+import { asText } from '../pem/blocks.js';
+import { BUNDLE, PKCS7_LABELS } from '../pem/formats.js';
+import type { Certificate } from '../x509/certificate.js';
+import { messageOf } from '../x509/message.js';
+import { parseCertificate, parseCertificates } from '../x509/parse.js';
 
 /** The OID 1.2.840.113549.1.7.2, with its tag and length. */
 const SIGNED_DATA = Buffer.from('06092a864886f70d010702', 'hex');

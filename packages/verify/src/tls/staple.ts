@@ -1,8 +1,8 @@
-import { VerifyError } from '../../errors.js';
-import { type Certificate, fieldsOf } from '../../x509/certificate.js';
-import { formatTime, quote } from '../../x509/printable.js';
-import { leafOf } from '../peer.js';
-import { type StapleStatus, stapleStatus } from './status.js';
+import { VerifyError } from '../errors.js';
+import { type StapleStatus, stapleStatus } from '../revocation/ocsp-status.js';
+import { type Certificate, fieldsOf } from '../x509/certificate.js';
+import { formatTime, quote } from '../x509/printable.js';
+import { leafOf } from './peer.js';
 
 /** RFC 7633 §4.2.3.1: the TLS feature that makes a certificate "must-staple". */
 const STATUS_REQUEST = 5;

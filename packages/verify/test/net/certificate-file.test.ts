@@ -3,8 +3,8 @@ import { der } from '@x/test-pki';
 import { damaged, fuzz } from '@x/test-pki/fuzz';
 import { createPKCS7 } from '@x/test-pki/pkcs7';
 import { VerifyError } from '@x/verify';
-import { readCertificateFile } from '../../../src/tls/aia/certificate-file.js';
-import { fingerprints, intermediate, leaf } from '../support/pki.js';
+import { readCertificateFile } from '../../src/net/certificate-file.js';
+import { fingerprints, intermediate, leaf } from '../tls/support/pki.js';
 
 const both = [leaf, intermediate];
 const pkcs7 = createPKCS7(both);

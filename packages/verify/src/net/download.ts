@@ -3,10 +3,10 @@ import { lookup } from 'node:dns/promises';
 import { get, type IncomingMessage } from 'node:http';
 import net, { type LookupFunction, type Socket } from 'node:net';
 import tls from 'node:tls';
-import { untilAborted } from '../deadline.js';
-import { excusePendingRead } from '../pending-read.js';
-import { bareHost, openTunnel } from '../tunnel.js';
 import { isPublicAddress } from './address.js';
+import { untilAborted } from './deadline.js';
+import { excusePendingRead } from './pending-read.js';
+import { bareHost, openTunnel } from './tunnel.js';
 
 const MAX_BYTES = 128 * 1024;
 const MAX_REDIRECTS = 3;

@@ -4,9 +4,9 @@ import { createPKCS7 } from '@x/test-pki/pkcs7';
 import { closeServers, identity, serveFiles, serveProxy, serveSite } from '@x/test-pki/servers';
 import { TrustStore } from '@x/verify';
 import { createAgent } from '@x/verify/tls';
-import { IssuerCache } from '../../../src/tls/aia/issuers.js';
-import { CLIENTS, get, request } from '../support/clients.js';
-import { asRoot, distrustAfter, fingerprints, intermediate, root, roots } from '../support/pki.js';
+import { IssuerCache } from '../../src/net/issuers.js';
+import { CLIENTS, get, request } from '../tls/support/clients.js';
+import { asRoot, distrustAfter, fingerprints, intermediate, root, roots } from '../tls/support/pki.js';
 
 afterEach(closeServers);
 
