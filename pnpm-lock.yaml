@@ -106,6 +106,9 @@ importers:
       asn1js:
         specifier: ^4.1.0
         version: 4.1.0
+      pkijs:
+        specifier: ^4.0.1
+        version: 4.0.1(asn1js@4.1.0)
       undici:
         specifier: ^7.30.4
         version: 7.30.5
