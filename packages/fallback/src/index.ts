@@ -24,8 +24,17 @@ function joinLines(lines: readonly string[]): string {
   return `${lines.join('\n')}\n`;
 }
 
-function isKnown({ kind }: { readonly kind: string }): boolean {
-  return kind === 'distrust-after' || kind === 'permitted-dns-names';
+interface StoredRoot {
+  readonly constraints: readonly { readonly kind: string }[];
+  /** The bot takes this away once the day has passed, so the package needs no clock. */
+  readonly bundledUntil?: string;
+}
+
+function isIncluded({ constraints, bundledUntil }: StoredRoot, includeConstrained: boolean | undefined): boolean {
+  const takesDates = includeConstrained === undefined ? bundledUntil !== undefined : includeConstrained === true;
+  return constraints.every(({ kind }) =>
+    kind === 'distrust-after' ? takesDates : kind === 'permitted-dns-names' && includeConstrained === true,
+  );
 }
 
 function freezeDeeply<T>(value: T): T {
@@ -60,16 +69,19 @@ export function roots(): readonly Root[] {
 }
 
 /**
- * The roots as one PEM text. PEM cannot carry a constraint, so the roots that have one stay out unless
- * `includeConstrained` is `true`; whatever reads the text then trusts them further than Mozilla does.
- * A root with an unknown constraint stays out even then.
+ * The roots as one PEM text. PEM cannot carry a constraint, so whatever reads a constrained root from it trusts that
+ * root further than Mozilla does.
+ *
+ * By default a root that Mozilla gives a distrust date stays until a release finds that the last certificate which
+ * Mozilla accepts under it has expired, and the other constrained roots stay out. `includeConstrained: false` leaves
+ * them all out. `true` puts them all in, but for a root with an unknown constraint.
  *
  * @example writeFileSync('roots.pem', PEMRoots());
  */
 export function PEMRoots(options?: { readonly includeConstrained?: boolean }): string {
   let text = '';
-  for (const { constraints, pem } of snapshot.roots) {
-    if (constraints.every((each) => options?.includeConstrained === true && isKnown(each))) text += joinLines(pem);
+  for (const root of snapshot.roots) {
+    if (isIncluded(root, options?.includeConstrained)) text += joinLines(root.pem);
   }
   return text;
 }

@@ -17,14 +17,15 @@ export async function buildTestPackage(folder, roots) {
   for (const file of ['src', 'build.ts', 'package.json', 'tsconfig.json']) {
     cpSync(join(packageFolder, file), join(copy, file), { recursive: true });
   }
-  for (const file of ['node_modules', 'tsconfig.base.json'])
+  for (const file of ['node_modules', 'tools', 'tsconfig.base.json'])
     symlinkSync(join(repositoryRoot, file), join(folder, file));
   const snapshot = {
     source: { nssVersion: '3.0', origin: 'a test' },
-    roots: roots.map(({ label, root, constraints = [] }) => ({
+    roots: roots.map(({ label, root, constraints = [], bundledUntil }) => ({
       label,
       sha256: root.sha256,
       constraints,
+      bundledUntil,
       pem: root.pem.trim().split('\n'),
     })),
   };
