@@ -98,11 +98,20 @@ importers:
         specifier: workspace:*
         version: link:../../tools/test-pki
 
+  packages/onecrl:
+    devDependencies:
+      '@x/test-pki':
+        specifier: workspace:*
+        version: link:../../tools/test-pki
+
   packages/verify:
     dependencies:
       '@x/fallback':
         specifier: workspace:^
         version: link:../fallback
+      '@x/onecrl':
+        specifier: workspace:^
+        version: link:../onecrl
       asn1js:
         specifier: ^4.1.0
         version: 4.1.0

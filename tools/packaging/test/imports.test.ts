@@ -26,7 +26,8 @@ const packageOf = (target) => /^(?:@[^/]+\/)?[^/]+/.exec(target)[0];
 test.each([
   ['packages/nss', []],
   ['packages/fallback', []],
-  ['packages/verify', ['@x/fallback']],
+  ['packages/onecrl', []],
+  ['packages/verify', ['@x/fallback', '@x/onecrl']],
   ['packages/keystore', ['@x/fallback', '@x/verify']],
   ['packages/ct', ['@x/verify']],
 ])('%s imports only itself, Node and what it depends on, which of ours is %j', (folder, ours) => {
@@ -40,7 +41,7 @@ test.each([
 });
 
 test('the bot uses @x/nss and none of the packages after it', () => {
-  const isLater = (target) => /^(?:@x|packages)\/(?:fallback|verify|keystore|ct)\b/.test(target);
+  const isLater = (target) => /^(?:@x|packages)\/(?:fallback|onecrl|verify|keystore|ct)\b/.test(target);
   expect(outside('tools/updater/src', (target) => !isLater(target))).toEqual([]);
 });
 
@@ -55,7 +56,7 @@ describe('in @x/verify', () => {
 
   test.each(LAYERS.slice(0, 5))('%s loads no library, and nothing that does I/O', (layer) => {
     const isPure = (target) =>
-      target.startsWith('packages/verify/') || ['node:crypto', 'node:url', '@x/fallback'].includes(target);
+      target.startsWith('packages/verify/') || ['node:crypto', 'node:url', '@x/fallback', '@x/onecrl'].includes(target);
     expect(outside(`packages/verify/src/${layer}`, isPure)).toEqual([]);
   });
 });

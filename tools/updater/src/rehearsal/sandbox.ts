@@ -6,7 +6,14 @@ import { applyEdits, formatJSON } from '../files.js';
 import { MANIFEST_PATH, readManifest } from '../release/state.js';
 import { formatSnapshot, SNAPSHOT_PATH, type Snapshot } from '../roots/snapshot.js';
 
-const COPIED = ['.changeset/config.json', 'LICENSE', 'tsconfig.base.json', 'tools/build/src', 'tools/build/package.json', 'packages/fallback'];
+const COPIED = [
+  '.changeset/config.json',
+  'LICENSE',
+  'tsconfig.base.json',
+  'tools/build/src',
+  'tools/build/package.json',
+  'packages/fallback',
+];
 const LEFT_OUT = ['node_modules', 'dist', 'test', 'CHANGELOG.md'];
 const LINKED = ['node_modules', 'packages/fallback/node_modules'];
 
