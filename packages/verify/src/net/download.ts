@@ -5,7 +5,7 @@ import net, { type LookupFunction, type Socket } from 'node:net';
 import tls from 'node:tls';
 import { isPublicAddress } from './address.js';
 import { untilAborted } from './deadline.js';
-import { excusePendingRead } from './pending-read.js';
+import { type Destination, type ProxySetting, proxyFor } from './proxy.js';
 import { bareHost, openTunnel } from './tunnel.js';
 
 const MAX_BYTES = 128 * 1024;
@@ -16,13 +16,16 @@ const REDIRECTS = [301, 302, 303, 307, 308];
 export interface DownloadOptions {
   /** Default: only public addresses. 'any' also leaves the resolving of names to a proxy. */
   readonly addresses?: 'any' | ((address: string) => boolean);
-  readonly proxy?: URL;
+  readonly proxy?: ProxySetting;
+  readonly signal?: AbortSignal;
   readonly timeout?: number;
 }
 
 /** Resolves the name once and dials what it has checked, so that a second answer from DNS cannot differ. */
-async function dial(host: string, port: number, options: DownloadOptions, signal: AbortSignal): Promise<Socket> {
-  const { addresses: isAllowed = isPublicAddress, proxy } = options;
+async function dial(destination: Destination, options: DownloadOptions, signal: AbortSignal): Promise<Socket> {
+  const { host, port } = destination;
+  const { addresses: isAllowed = isPublicAddress } = options;
+  const proxy = proxyFor(options.proxy, destination);
   if (isAllowed === 'any') return proxy ? openTunnel(proxy, host, port, signal) : net.connect({ host, port });
 
   const found = await untilAborted(lookup(host, { all: true }), signal);
@@ -58,14 +61,18 @@ async function requestOnce(url: URL, options: DownloadOptions, signal: AbortSign
   if (url.protocol !== 'http:' && url.protocol !== 'https:') throw new Error('only http and https are followed');
   const isSecure = url.protocol === 'https:';
   const host = bareHost(url);
-  const plain = await dial(host, Number(url.port || (isSecure ? 443 : 80)), options, signal);
+  const plain = await dial(
+    { protocol: url.protocol, host, port: Number(url.port || (isSecure ? 443 : 80)) },
+    options,
+    signal,
+  );
   // Whoever waits for the download keeps the process alive. One that all have given up on should not.
   plain.unref();
   const socket = isSecure ? encrypt(plain, host) : plain;
   try {
     const response = await new Promise<IncomingMessage>((resolve, reject) => {
       const request = { path: url.pathname + url.search, headers: { host: url.host }, signal };
-      get({ ...request, createConnection: () => excusePendingRead(socket) }, resolve)
+      get({ ...request, createConnection: () => socket }, resolve)
         // Unheard, an answer with status 101 ends the request with no event at all.
         .on('upgrade', resolve)
         .on('error', reject);
@@ -82,7 +89,8 @@ async function requestOnce(url: URL, options: DownloadOptions, signal: AbortSign
 /** Rejects with an error whose message is a clause that says what was wrong. */
 export async function download(location: string, options: DownloadOptions): Promise<Buffer> {
   const { timeout = TIMEOUT } = options;
-  const signal = AbortSignal.timeout(timeout);
+  const deadline = AbortSignal.timeout(timeout);
+  const signal = options.signal ? AbortSignal.any([deadline, options.signal]) : deadline;
   let url = new URL(location);
   try {
     for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
@@ -91,7 +99,7 @@ export async function download(location: string, options: DownloadOptions): Prom
       url = result;
     }
   } catch (error) {
-    throw signal.aborted ? new Error(`it took longer than ${timeout} ms`) : error;
+    throw deadline.aborted ? new Error(`it took longer than ${timeout} ms`) : error;
   }
   throw new Error(`it redirects more than ${MAX_REDIRECTS} times`);
 }
