@@ -1,3 +1,4 @@
+import { recognizeAcrossCopies } from './copies.js';
 import type { Certificate } from './x509/certificate.js';
 
 /** Every code is stable. docs/verification.md and docs/tls.md say what each means. */
@@ -33,6 +34,9 @@ export type ErrorCode =
   // The leaf's identity
   | 'ERR_HOST_MISMATCH'
   | 'ERR_EMAIL_MISMATCH'
+  // CRLite
+  | 'ERR_MALFORMED_CRLITE'
+  | 'ERR_CRLITE_UPDATE'
   // Connections
   | 'ERR_MUST_STAPLE'
   | 'ERR_NO_PEER_CERTIFICATE'
@@ -58,6 +62,13 @@ export class VerifyError extends Error {
   readonly code: ErrorCode;
   /** The certificate at fault, where there is one. */
   readonly certificate: Certificate | undefined;
+
+  static {
+    recognizeAcrossCopies(
+      VerifyError,
+      (value) => value instanceof Error && value.name === 'VerifyError' && 'code' in value && 'certificate' in value,
+    );
+  }
 
   constructor(code: ErrorCode, message: string, details: { certificate?: Certificate; cause?: unknown } = {}) {
     super(message, 'cause' in details ? { cause: details.cause } : undefined);

@@ -1,3 +1,4 @@
+import type { BlockList } from '../revocation/block-list.js';
 import type { Fields } from '../x509/fields.js';
 import type { PublicKey } from '../x509/public-key.js';
 import type { Anchor } from './anchors.js';
@@ -10,6 +11,7 @@ import type { SignatureCheck } from './signatures.js';
 export interface Context {
   readonly settings: Settings;
   readonly pool: Pool;
+  readonly blocks: BlockList;
   readonly budget: Budget;
   readonly isSignedBy: SignatureCheck;
   /** The CRL signers whose own paths are being searched for, outermost first. */

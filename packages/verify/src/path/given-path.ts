@@ -5,6 +5,7 @@ import { isVerdict } from './budget.js';
 import { type Context, pathOf, type ValidPath } from './context.js';
 import { failure } from './failure.js';
 import { Failures } from './ranking.js';
+import { checkBlocks } from './rules/blocks.js';
 import { findSignerPath, unknownIssuer } from './search.js';
 import { validatePath } from './validate.js';
 
@@ -28,6 +29,7 @@ export function followPath(given: readonly Fields[], anchors: Anchors, context: 
   const failures = new Failures(leaf);
   for (const path of paths) {
     try {
+      checkBlocks(path, context);
       return validatePath(path, context, findSignerPath);
     } catch (error) {
       if (!isVerdict(error)) throw error;

@@ -12,7 +12,19 @@ export interface Pool {
   readonly unreadable: VerifyError | undefined;
 }
 
-export function poolOf(found: readonly Found[], known: KnownIntermediates): Pool {
+/** The untrusted certificates of a store. */
+export interface Intermediates {
+  readonly all: readonly Fields[];
+  readonly bySubject: ReadonlyMap<string, readonly Fields[]>;
+}
+
+export function indexIntermediates(given: readonly Fields[]): Intermediates {
+  const all = [...new Map(given.map((each) => [each.der.toString('latin1'), each])).values()];
+  return { all, bySubject: groupBy(all, ({ subject }) => subject.key) };
+}
+
+/** What the caller gave comes before what the store holds. */
+export function poolOf(found: readonly Found[], known: KnownIntermediates, stored: Intermediates): Pool {
   const distinct = new Map<Fields | string, Fields>();
   let unreadable: VerifyError | undefined;
   for (const each of found) {
@@ -26,5 +38,10 @@ export function poolOf(found: readonly Found[], known: KnownIntermediates): Pool
     }
   }
   const bySubject = groupBy(distinct.values(), ({ subject }) => subject.key);
-  return { withSubject: (name) => bySubject.get(name.key) ?? [], unreadable };
+  function withSubject({ key }: Name): readonly Fields[] {
+    const given = bySubject.get(key) ?? [];
+    const more = stored.bySubject.get(key)?.filter(({ der }) => !given.some((each) => each.der.equals(der)));
+    return more === undefined ? given : [...given, ...more];
+  }
+  return { withSubject, unreadable };
 }

@@ -26,7 +26,13 @@ const RANKING: readonly ErrorCode[] = [
 ];
 
 /** Faults of a leaf that no other path could cure. */
-const INCURABLE: readonly ErrorCode[] = ['ERR_EXPIRED', 'ERR_NOT_YET_VALID', 'ERR_WRONG_PURPOSE', 'ERR_KEY_USAGE'];
+const INCURABLE: readonly ErrorCode[] = [
+  'ERR_EXPIRED',
+  'ERR_NOT_YET_VALID',
+  'ERR_WRONG_PURPOSE',
+  'ERR_KEY_USAGE',
+  'ERR_REVOKED',
+];
 
 export class Failures {
   readonly #leaf: Fields;
@@ -53,6 +59,11 @@ export class Failures {
     const isIncurable =
       error.certificate && fieldsOf(error.certificate) === this.#leaf && INCURABLE.includes(error.code);
     this.#add(() => error, RANKING.indexOf(error.code) + RANKING.length * (isIncurable ? 2 : 1));
+  }
+
+  /** A chain that came to a blocked issuer, wherever it would have led. */
+  addBlocked(explain: () => VerifyError): void {
+    this.#add(explain, RANKING.indexOf('ERR_REVOKED') + RANKING.length);
   }
 
   #add(explain: () => VerifyError, rank: number): void {

@@ -10,6 +10,7 @@ import { failure } from './failure.js';
 import { NO_POLICY } from './options.js';
 import { Failures } from './ranking.js';
 import { signatureFailure } from './rules/algorithms.js';
+import { blockedIssuer, blockedLeaf } from './rules/blocks.js';
 import { isValidAt } from './rules/validity.js';
 import { validatePath } from './validate.js';
 
@@ -20,7 +21,8 @@ interface Candidate {
 
 /** The first valid path from `leaf` to an anchor. If there is none, throws the most telling failure. */
 export function findPath(leaf: Fields, anchors: Anchors, context: Context): ValidPath {
-  const { budget, pool, settings } = context;
+  const { blocks, budget, pool, settings } = context;
+  if (blocks.has(leaf.der)) throw blockedLeaf(leaf);
   const failures = new Failures(leaf);
 
   function complete(below: readonly Fields[], anchor: Anchor): ValidPath | undefined {
@@ -60,6 +62,10 @@ export function findPath(leaf: Fields, anchors: Anchors, context: Context): Vali
       budget.spend('steps');
       if ((anchor === undefined && closesLoop(chain, certificate)) || !follows(top, certificate, chain.length))
         continue;
+      if (blocks.has(certificate.der)) {
+        failures.addBlocked(() => blockedIssuer(certificate));
+        continue;
+      }
       const path = anchor ? complete(chain, anchor) : extend([...chain, certificate], certificate);
       if (path !== undefined) return path;
     }

@@ -1,17 +1,31 @@
+import { recognizeAcrossCopies } from '../copies.js';
 import { invalidArgument, VerifyError, within } from '../errors.js';
 import { isBytes } from '../pem/blocks.js';
 import { BUNDLE } from '../pem/formats.js';
+import type { Block } from '../revocation/block.js';
+import { BlockList } from '../revocation/block-list.js';
+import { oneCRL } from '../revocation/onecrl.js';
 import { type Certificate, certificateOf, fieldsOf } from '../x509/certificate.js';
 import { formatName } from '../x509/name.js';
 import { findCertificates, type Input, parseCertificate, parsed } from '../x509/parse.js';
 import { quote } from '../x509/printable.js';
 import { type Anchor, type Anchors, findAnchor, indexAnchors } from './anchors.js';
+import { EXTRAS, type Extras, type ForeignStore, isStore, rootsOf } from './foreign-store.js';
 import { KnownIntermediates } from './known-intermediates.js';
 import { mozillaAnchors } from './mozilla.js';
+import { type Intermediates, indexIntermediates } from './pool.js';
 import { type Constraint, copyConstraints, type Root } from './root.js';
+import { readBlocked, readIntermediates } from './store-extras.js';
 
-/** For this package alone: what a store holds. */
-export let contentsOf: (store: TrustStore) => { readonly anchors: Anchors; readonly known: KnownIntermediates };
+interface Contents {
+  readonly anchors: Anchors;
+  readonly blocks: BlockList;
+  readonly intermediates: Intermediates;
+  readonly known: KnownIntermediates;
+}
+
+/** For this package alone: what a store holds, whichever copy of the package made it. */
+export let contentsOf: (store: TrustStore) => Contents;
 
 /**
  * An immutable set of trust anchors, each with its constraints. Any certificate can be one.
@@ -22,37 +36,83 @@ export let contentsOf: (store: TrustStore) => { readonly anchors: Anchors; reado
  */
 export class TrustStore {
   static #mozilla: TrustStore | undefined;
-  #anchors: Anchors;
-  readonly #known = new KnownIntermediates();
+  static readonly #adopted = new WeakMap<ForeignStore, TrustStore>();
+  #contents: Contents;
 
   static {
-    contentsOf = (store: TrustStore) => ({ anchors: store.#anchors, known: store.#known });
+    contentsOf = (store: TrustStore): Contents => (#contents in store ? store : TrustStore.#adopt(store)).#contents;
+    recognizeAcrossCopies(TrustStore, isStore);
+    Object.defineProperty(TrustStore.prototype, EXTRAS, {
+      value(this: TrustStore): Extras {
+        const { blocks, intermediates } = this.#contents;
+        return { blocks: [...blocks.blocks], intermediates: intermediates.all.map((each) => certificateOf(each)) };
+      },
+    });
   }
 
   /** An input may hold a whole bundle. If any certificate cannot be read, there is no store. */
   constructor(anchors: Iterable<Root | Input>) {
-    this.#anchors = indexAnchors(readAnchors(anchors));
+    this.#contents = {
+      anchors: indexAnchors(readAnchors(anchors)),
+      blocks: new BlockList([]),
+      intermediates: indexIntermediates([]),
+      known: new KnownIntermediates(),
+    };
   }
 
-  /** Mozilla's roots for TLS servers, with their constraints, from the installed `@x/fallback`. */
+  /** Mozilla's roots for TLS servers with their constraints, from `@x/fallback`, and the blocks of `@x/onecrl`. */
   static mozilla(): TrustStore {
-    TrustStore.#mozilla ??= TrustStore.#of(mozillaAnchors());
+    TrustStore.#mozilla ??= new TrustStore([]).#but({ anchors: mozillaAnchors(), blocks: oneCRL() });
     return TrustStore.#mozilla;
   }
 
-  static #of(anchors: Anchors): TrustStore {
-    const store = new TrustStore([]);
-    store.#anchors = anchors;
+  static #adopt(foreign: ForeignStore): TrustStore {
+    let store = TrustStore.#adopted.get(foreign);
+    if (store === undefined) {
+      const { blocks = [], intermediates = [] } = foreign[EXTRAS]?.() ?? {};
+      store = new TrustStore(rootsOf(foreign)).withBlocked(blocks).withIntermediates(intermediates);
+      TrustStore.#adopted.set(foreign, store);
+    }
     return store;
+  }
+
+  #but(changes: Partial<Contents>): TrustStore {
+    const store = new TrustStore([]);
+    store.#contents = { ...this.#contents, known: store.#contents.known, ...changes };
+    return store;
+  }
+
+  get #anchors(): Anchors {
+    return this.#contents.anchors;
   }
 
   get size(): number {
     return this.#anchors.all().length;
   }
 
-  /** A new store with these as well. **Adding a root again without its constraints lifts them.** */
+  /** A new store with these as well. **Adding a root again without its constraints lifts them.** Nothing lifts a block. */
   with(more: Iterable<Root | Input>): TrustStore {
-    return TrustStore.#of(indexAnchors([...this.#anchors.all(), ...readAnchors(more)]));
+    return this.#but({ anchors: indexAnchors([...this.#anchors.all(), ...readAnchors(more)]) });
+  }
+
+  /**
+   * A new store in whose paths these may not stand, as leaf, intermediate or anchor.
+   * A certificate stands for its issuer and serial number.
+   *
+   * @example TrustStore.mozilla().withBlocked([readFileSync('compromised-ca.pem')])
+   */
+  withBlocked(blocks: Iterable<Block | Input>): TrustStore {
+    return this.#but({ blocks: new BlockList([...this.#contents.blocks.blocks, ...readBlocked(blocks)]) });
+  }
+
+  /**
+   * A new store that offers these to every search for a path. They are never trusted.
+   *
+   * @example TrustStore.mozilla().withIntermediates(readFileSync('what-the-server-omits.pem'))
+   */
+  withIntermediates(more: Input | readonly Input[]): TrustStore {
+    const all = [...this.#contents.intermediates.all, ...readIntermediates(more)];
+    return this.#but({ intermediates: indexIntermediates(all) });
   }
 
   subjects(): string[] {

@@ -60,10 +60,10 @@ function findAll(inputs: Input | readonly Input[], { roots }: Settings): Found[]
 }
 
 function contextOf(settings: Settings, intermediates: readonly Found[]): Context {
-  const { known } = contentsOf(settings.roots);
+  const { known, blocks, intermediates: stored } = contentsOf(settings.roots);
   const budget = new Budget();
-  const pool = poolOf(intermediates, known);
-  return { settings, budget, pool, isSignedBy: signatureCheck(budget, known), pendingSigners: [] };
+  const pool = poolOf(intermediates, known, stored);
+  return { settings, budget, pool, blocks, isSignedBy: signatureCheck(budget, known), pendingSigners: [] };
 }
 
 /** The name comes last, so that a mismatch always means a chain that is good for some other name. */
