@@ -1,13 +1,19 @@
 // Objects of one copy of the package, given to another.
 import { jest } from '@jest/globals';
 import { createIntermediate, createLeaf, createRoot } from '@x/test-pki';
+import { createCrl } from '@x/test-pki/crl';
+import { createFilter, embeddedSCTs } from '@x/test-pki/crlite';
 import { TrustStore, VerifyError } from '@x/verify';
 import { asRoot, verdict } from './outcome.js';
 
 let other;
 beforeAll(() =>
   jest.isolateModulesAsync(async () => {
-    other = await import('@x/verify');
+    other = {
+      ...(await import('@x/verify')),
+      ...(await import('../src/revocation/crl-set.js')),
+      ...(await import('../src/revocation/crlite.js')),
+    };
   }),
 );
 
@@ -34,6 +40,20 @@ test('a store with only the public methods of version 1.0 keeps its constraints'
     return verdict([leaf, ca, root], { roots });
   };
   expect([under(root.pem), under(distrusted)]).toEqual(['ok', 'ERR_DISTRUSTED_AFTER']);
+});
+
+test('a CRLSet is followed through its replacements', () => {
+  const crls = new other.CRLSet([createCrl(ca)]);
+  expect(verdict([leaf, ca], { crls })).toBe('ok');
+  crls.replace([createCrl(ca, { revoked: [leaf] })]);
+  expect(verdict([leaf, ca], { crls })).toBe('ERR_REVOKED');
+});
+
+test('a CRLite is asked', () => {
+  const log = { id: Buffer.alloc(32), from: 1, to: 1 };
+  const logged = createLeaf(ca, { extensions: [embeddedSCTs({ log: log.id, time: 1 })] });
+  const crlite = new other.CRLite([createFilter({ logs: [log], issuers: [{ issuer: ca, revoked: [logged] }] })]);
+  expect([logged, leaf].map((each) => verdict([each, ca], { crlite }))).toEqual(['ERR_REVOKED', 'ok']);
 });
 
 test('instanceof holds, but not for a subclass or a stranger', () => {

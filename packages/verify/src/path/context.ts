@@ -16,6 +16,8 @@ export interface Context {
   readonly isSignedBy: SignatureCheck;
   /** The CRL signers whose own paths are being searched for, outermost first. */
   readonly pendingSigners: readonly Fields[];
+  /** The path has failed for an unknown status. What is left to learn is whether it is revoked as well. */
+  readonly seeksOnlyRevocations?: boolean;
 }
 
 /** A certificate in a path. */

@@ -1,4 +1,6 @@
 import { invalidArgument, VerifyError } from '../errors.js';
+import { type CRLSet, crlsOf, isCRLSet } from '../revocation/crl-set.js';
+import type { CRLite } from '../revocation/crlite.js';
 import { type Crl, parseCrls } from '../x509/crl.js';
 import type { Input } from '../x509/parse.js';
 import { TrustStore } from './trust-store.js';
@@ -46,8 +48,10 @@ export interface VerifyOptions {
   readonly legacyAlgorithms?: boolean;
   /** Not counting self-issued ones. Default: 16. */
   readonly maxIntermediates?: number;
-  /** PEM or DER. If given, every certificate below the anchor must be covered by a current CRL. */
-  readonly crls?: readonly (string | Uint8Array)[];
+  /** PEM or DER, or a CRLSet. If given, every certificate below the anchor must be covered by a current CRL. */
+  readonly crls?: readonly (string | Uint8Array)[] | CRLSet;
+  /** Refuses a leaf that these filters call revoked. No other answer counts against it. */
+  readonly crlite?: CRLite;
   readonly policy?: PolicyOptions;
   /** The OIDs of critical extensions that the caller checks itself. */
   readonly handledExtensions?: readonly string[];
@@ -59,11 +63,12 @@ export interface VerifyPathOptions extends Omit<VerifyOptions, 'intermediates' |
 }
 
 /** The options, checked, and with their defaults. */
-export interface Settings extends Required<Omit<VerifyPathOptions, 'email' | 'time' | 'crls' | 'policy'>> {
+export interface Settings extends Required<Omit<VerifyPathOptions, 'email' | 'time' | 'crls' | 'crlite' | 'policy'>> {
   readonly email: string | undefined;
   /** Milliseconds since 1970, in whole seconds. */
   readonly time: number | null;
   readonly crls: readonly Crl[] | undefined;
+  readonly crlite: CRLite | undefined;
   readonly policy: Required<PolicyOptions>;
 }
 
@@ -77,8 +82,7 @@ export function settingsOf(options: VerifyPathOptions): Settings {
   if (!Number.isInteger(maxIntermediates) || maxIntermediates < 0) {
     throw invalidArgument('maxIntermediates', 'a whole number', maxIntermediates);
   }
-  if (crls !== undefined && !Array.isArray(crls)) throw invalidArgument('crls', 'an array', crls);
-  if (crls !== undefined && time === null) throw invalidArgument('time', 'a Date to judge the CRLs by', time);
+  checkRevocationOptions(options);
   checkNames(options, policy);
   return {
     host,
@@ -91,7 +95,8 @@ export function settingsOf(options: VerifyPathOptions): Settings {
     strict: flag('strict', options.strict),
     legacyAlgorithms: flag('legacyAlgorithms', options.legacyAlgorithms),
     handledExtensions: oids('handledExtensions', options.handledExtensions ?? []),
-    crls: crls?.flatMap(parseCrls),
+    crls: isCRLSet(crls) ? crlsOf(crls) : crls?.flatMap((crl) => parseCrls(crl)),
+    crlite: options.crlite,
     policy: {
       initial: oids('policy.initial', policy.initial ?? NO_POLICY.initial),
       requireExplicit: flag('policy.requireExplicit', policy.requireExplicit),
@@ -99,6 +104,16 @@ export function settingsOf(options: VerifyPathOptions): Settings {
       inhibitAny: flag('policy.inhibitAny', policy.inhibitAny),
     },
   };
+}
+
+function checkRevocationOptions({ crls, crlite, time }: VerifyPathOptions): void {
+  if (crls !== undefined && !Array.isArray(crls) && !isCRLSet(crls)) {
+    throw invalidArgument('crls', 'an array or a CRLSet', crls);
+  }
+  if (crlite !== undefined && typeof crlite?.status !== 'function') throw invalidArgument('crlite', 'a CRLite', crlite);
+  if (crls !== undefined && time === null) throw invalidArgument('time', 'a Date to judge the CRLs by', time);
+  // Of an expired certificate, a filter's answer is chance.
+  if (crlite !== undefined && time === null) throw invalidArgument('time', 'a Date, since crlite is given', time);
 }
 
 /** A misnamed option would leave its check switched off. */

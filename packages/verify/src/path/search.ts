@@ -84,7 +84,7 @@ export function findPath(leaf: Fields, anchors: Anchors, context: Context): Vali
 export function findSignerPath(signer: Fields, { certificate }: Anchor, context: Context): ValidPath {
   return findPath(signer, indexAnchors([{ certificate, constraints: [] }]), {
     ...context,
-    settings: { ...context.settings, purpose: 'any', strict: false, policy: NO_POLICY },
+    settings: { ...context.settings, purpose: 'any', strict: false, policy: NO_POLICY, crlite: undefined },
     pendingSigners: [...context.pendingSigners, signer],
   });
 }

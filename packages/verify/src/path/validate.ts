@@ -3,6 +3,7 @@ import { checkAlgorithms, checkIssuances } from './rules/algorithms.js';
 import { checkAuthorities } from './rules/authority.js';
 import { checkCriticalExtensions } from './rules/critical-extensions.js';
 import type { FindSignerPath } from './rules/crl-signer.js';
+import { checkCRLite } from './rules/crlite.js';
 import { checkNameConstraints } from './rules/name-constraints.js';
 import { checkPolicies } from './rules/policies.js';
 import { checkProfile } from './rules/profile.js';
@@ -26,6 +27,7 @@ export function validatePath(path: Path, context: Context, findSignerPath: FindS
   checkNameConstraints(path, context);
   const policies = checkPolicies(path, context);
   checkProfile(path, context);
+  checkCRLite(path, context);
   checkRevocation(path, context, findSignerPath);
   return { path, policies };
 }

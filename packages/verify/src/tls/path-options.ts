@@ -8,6 +8,7 @@ export type PathOptions = Omit<VerifyOptions, 'host'>;
 
 /** A record, so that the compiler misses an option that `verify` gains. */
 const PATH_OPTIONS: Record<keyof PathOptions, true> = {
+  crlite: true,
   crls: true,
   email: true,
   handledExtensions: true,

@@ -68,7 +68,8 @@ describe('on 256 paths that each fail at the last rule', () => {
       ['policies', { leaf: having(ext.certificatePolicies(...oids(600))) }],
       ['policies that anyPolicy carries down', { top: having(ext.certificatePolicies(...oids(200))) }],
       ['policy mappings', { top: having(ext.policyMappings(copies(600, ['1.2.1', '1.2.2']))) }],
-      ['distribution points and CRLs', { top: having(points) }, { crls: copies(50, createCrl(createRoot())) }],
+      ['distribution points and CRLs', { top: having(points) }, { crls: copies(50, createCrl(root)) }],
+      ['CRLs of other CAs', {}, { crls: copies(900, createCrl(createRoot())) }],
       [
         'names of a distribution point',
         { top: having(crlDistributionPoint({ name: names('a.example') })) },

@@ -1,4 +1,5 @@
 import { roots as bundle } from '@x/fallback';
+import { blocked } from '@x/onecrl';
 import { hasShared } from '@x/test-pki';
 import { loadCorpus, optionsFor } from '@x/test-pki/corpus';
 import { parseCertificate, TrustStore, verify } from '@x/verify';
@@ -44,7 +45,7 @@ const wrong = (cases, options) =>
     expect(wrong(loadCorpus('limbo').filter(isValid), { strict: false, profile })).toEqual([]);
   });
 
-  // The bot may one day remove a root that these chains end at. They must then fail, and that must not stop the release.
+  // The bot may remove a root of these chains, or block an intermediate. They must then fail, and that must not stop the release.
   test.each([false, true])(
     'the real chains verify against the real bundle while it has their roots (strict: %p)',
     (strict) => {
@@ -53,8 +54,13 @@ const wrong = (cases, options) =>
       const unconstrained = new Set(
         bundle().flatMap(({ sha256, constraints }) => (constraints.length === 0 ? [sha256] : [])),
       );
-      const current = chains.filter(({ trusted_certs }) =>
-        unconstrained.has(parseCertificate(trusted_certs[0]).sha256),
+      const serials = new Set(
+        blocked().map(({ serialNumber = '' }) => Buffer.from(serialNumber, 'base64').toString('hex')),
+      );
+      const current = chains.filter(
+        ({ trusted_certs, untrusted_intermediates }) =>
+          unconstrained.has(parseCertificate(trusted_certs[0]).sha256) &&
+          untrusted_intermediates.every((pem) => !serials.has(parseCertificate(pem).serialNumber)),
       );
       expect(current.length).toBeGreaterThan(0);
       expect(wrong(current, { strict, roots: undefined })).toEqual([]);

@@ -12,6 +12,23 @@ export type FindSignerPath = (signer: Fields, anchor: Anchor, context: Context) 
 /** A CRL signer's status may rest on another signer, but not for ever. */
 const MAX_NESTED_SIGNERS = 4;
 
+/** A CA has a key or two under one name. Any more are a stranger's. */
+const MAX_KEYS_REMEMBERED = 16;
+
+const verdicts = new WeakMap<Crl, Map<string, boolean>>();
+
+/** A signature takes in the whole of a CRL, which may be many megabytes, so it is checked once for each key. */
+export function isCrlSignedBy(crl: Crl, key: PublicKey, context: Context): boolean {
+  const byKey = verdicts.get(crl) ?? new Map<string, boolean>();
+  const spki = key.spki.toString('latin1');
+  const earlier = byKey.get(spki);
+  if (earlier !== undefined) return earlier;
+  const isGood = context.isSignedBy(crl, key);
+  if (byKey.size >= MAX_KEYS_REMEMBERED) byKey.clear();
+  verdicts.set(crl, byKey.set(spki, isGood));
+  return isGood;
+}
+
 /** The key that signed a CRL about `certificate`, if it had the right to. */
 export function findCrlKey(
   crl: Crl,
@@ -21,9 +38,9 @@ export function findCrlKey(
   findSignerPath: FindSignerPath,
 ): PublicKey | undefined {
   const signed = ({ certificate: { subject, known }, key }: Omit<Link, 'issuer'>): boolean =>
-    subject.key === crl.issuer.key && known.keyUsage?.includes('cRLSign') !== false && context.isSignedBy(crl, key);
+    subject.key === crl.issuer.key && known.keyUsage?.includes('cRLSign') !== false && isCrlSignedBy(crl, key, context);
 
-  // The CAs above the certificate have been validated, revocation included. It vouches for itself only
+  // The CAs above the certificate have been validated, and none is known to be revoked. It vouches for itself only
   // where its issuer has said so, by naming it as the CRL issuer.
   const isDelegated = crl.issuer.key !== certificate.issuer.key;
   const inPath = path.links.slice(path.chain.indexOf(certificate) + (isDelegated ? 0 : 1)).find(signed);

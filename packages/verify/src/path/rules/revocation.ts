@@ -1,6 +1,7 @@
 // CRL validation: RFC 5280 §6.3. Every CRL that applies is read, so their order cannot hide a revocation.
-import { type VerifyError, within } from '../../errors.js';
-import { type Crl, type Entry, type Search, searchCrl } from '../../x509/crl.js';
+import type { VerifyError } from '../../errors.js';
+import { type Entry, entriesOf } from '../../revocation/crl-entries.js';
+import type { Crl } from '../../x509/crl.js';
 import { ALL_REASONS } from '../../x509/distribution-point.js';
 import { extensionName, OID } from '../../x509/extension-list.js';
 import type { Fields } from '../../x509/fields.js';
@@ -12,7 +13,7 @@ import type { Context, Path } from '../context.js';
 import { failure } from '../failure.js';
 import type { Settings } from '../options.js';
 import { reasonsCovered, updates } from './crl-scope.js';
-import { type FindSignerPath, findCrlKey } from './crl-signer.js';
+import { type FindSignerPath, findCrlKey, isCrlSignedBy } from './crl-signer.js';
 
 /** §5.3.1 */
 const REASONS = [
@@ -38,20 +39,37 @@ const CRL_EXTENSIONS: readonly string[] = [
 ];
 
 export function checkRevocation(path: Path, context: Context, findSignerPath: FindSignerPath): void {
-  const { crls } = context.settings;
-  if (crls === undefined) return;
-  // From the top, so that a CA is known to be good before its CRL is believed.
-  for (const certificate of path.chain.slice(0, -1).reverse()) {
-    checkStatus(certificate, crls, context, (crl) => findCrlKey(crl, certificate, path, context, findSignerPath));
-  }
+  const unknown = firstUnknown(path, context, findSignerPath);
+  if (unknown === undefined || context.seeksOnlyRevocations) return;
+  // A caller may tolerate an unknown status, so it must not hide what a CRL says whose own signer's status is unknown.
+  if (context.pendingSigners.length === 0)
+    firstUnknown(path, { ...context, seeksOnlyRevocations: true }, findSignerPath);
+  throw unknown;
 }
 
+/** Throws if any certificate is revoked. Otherwise gives the error for the highest whose status is unknown. */
+function firstUnknown(path: Path, context: Context, findSignerPath: FindSignerPath): VerifyError | undefined {
+  const { crls } = context.settings;
+  if (crls === undefined) return undefined;
+  let unknown: VerifyError | undefined;
+  // From the top, so that a revoked CA is the one that is named.
+  for (const certificate of path.chain.slice(0, -1).reverse()) {
+    const keyOf = (crl: Crl): PublicKey | undefined => findCrlKey(crl, certificate, path, context, findSignerPath);
+    context.budget.spend('comparisons', crls.length);
+    const possible = crls.filter(({ issuer, scope }) => issuer.key === certificate.issuer.key || scope?.isIndirect);
+    const obstacle = checkStatus(certificate, possible, context, keyOf);
+    if (obstacle !== undefined) unknown ??= statusUnknown(certificate, obstacle);
+  }
+  return unknown;
+}
+
+/** Throws if the certificate is revoked. Otherwise gives what stands in the way of knowing that it is not. */
 function checkStatus(
   certificate: Fields,
   crls: readonly Crl[],
   context: Context,
   keyOf: (crl: Crl) => PublicKey | undefined,
-): void {
+): string | undefined {
   const { settings, budget } = context;
   const covered = new Set<number>();
   let obstacle: string | undefined;
@@ -60,30 +78,32 @@ function checkStatus(
     const reasons = reasonsCovered(crl, certificate, budget);
     const isDelta = crl.deltaBase !== undefined;
     // On its own, a delta can only revoke.
-    if (reasons.length === 0 || (isDelta && search(crl, certificate).entry === undefined)) continue;
+    if (reasons.length === 0 || (isDelta && entriesOf(crl).find(certificate) === undefined)) continue;
     const key = keyOf(crl);
-    const flaw = key ? flawIn(crl, certificate, settings) : 'is not signed by a valid certificate that may sign CRLs';
-    const entry = flaw === undefined ? search(crl, certificate).entry : undefined;
+    const flaw = key ? flawIn(crl, settings) : 'is not signed by a valid certificate that may sign CRLs';
+    const entry = flaw === undefined ? entriesOf(crl).find(certificate) : undefined;
     if (entry && isForGood(entry, settings.time)) throw revoked(certificate, entry);
     if (isDelta) continue;
 
-    const delta = key && newestDelta(crl, key, certificate, context);
+    const delta = key && newestDelta(crl, key, context);
     const problem = flaw ?? staleness(delta ?? crl, settings.time);
     if (problem !== undefined) {
       obstacle ??= `the CRL of ${quote(formatName(crl.issuer))} ${problem}`;
       continue;
     }
     // (i) to (k): on a hold, the delta has the last word.
-    const latest = (delta && search(delta, certificate).entry) ?? entry;
+    const latest = (delta && entriesOf(delta).find(certificate)) ?? entry;
     if (latest && reasonOf(latest) !== 'removeFromCRL') throw revoked(certificate, latest);
     for (const reason of reasons) covered.add(reason);
   }
 
-  if (covered.size < ALL_REASONS.length) {
-    obstacle ??= covered.size > 0 ? 'the CRLs cover only some reasons for revocation' : 'no CRL covers it';
-    const cure = `Supply a current CRL for what ${quote(formatName(certificate.issuer))} issues.`;
-    throw failure('ERR_REVOCATION_UNKNOWN', certificate, `may have been revoked: ${obstacle}. ${cure}`);
-  }
+  if (covered.size === ALL_REASONS.length) return undefined;
+  return obstacle ?? (covered.size > 0 ? 'the CRLs cover only some reasons for revocation' : 'no CRL covers it');
+}
+
+function statusUnknown(certificate: Fields, obstacle: string): VerifyError {
+  const cure = `Supply a current CRL for what ${quote(formatName(certificate.issuer))} issues.`;
+  return failure('ERR_REVOCATION_UNKNOWN', certificate, `may have been revoked: ${obstacle}. ${cure}`);
 }
 
 function reasonOf({ reason }: Entry): string {
@@ -101,13 +121,13 @@ function revoked(certificate: Fields, entry: Entry): VerifyError {
 }
 
 /** (c) and (h) */
-function newestDelta(complete: Crl, key: PublicKey, certificate: Fields, context: Context): Crl | undefined {
+function newestDelta(complete: Crl, key: PublicKey, context: Context): Crl | undefined {
   const { crls = [], time } = context.settings;
   context.budget.spend('comparisons', crls.length);
   return crls
     .filter((delta) => updates(delta, complete) && staleness(delta, time) === undefined)
     .sort((a, b) => Number((b.number ?? 0n) - (a.number ?? 0n)))
-    .find((delta) => context.isSignedBy(delta, key) && flawIn(delta, certificate, context.settings) === undefined);
+    .find((delta) => isCrlSignedBy(delta, key, context) && flawIn(delta, context.settings) === undefined);
 }
 
 /** (a) */
@@ -118,26 +138,15 @@ function staleness({ thisUpdate, nextUpdate }: Crl, time: number | null): string
 }
 
 /** §5.2 and §5.3: what makes a well-signed CRL unusable. */
-function flawIn(crl: Crl, certificate: Fields, { strict, legacyAlgorithms }: Settings): string | undefined {
+function flawIn(crl: Crl, { strict, legacyAlgorithms }: Settings): string | undefined {
   if (!isAcceptable(strengthOfSignature(crl.signatureAlgorithm), legacyAlgorithms)) {
     return `is signed with ${crl.signatureAlgorithm.name}, which is too weak`;
   }
   if (strict && crl.extensions.get(OID.cRLNumber)?.critical !== false) return 'needs a non-critical cRLNumber';
   const unknown =
     [...crl.extensions.values()].find(({ oid, critical }) => critical && !CRL_EXTENSIONS.includes(oid))?.oid ??
-    search(crl, certificate).unknownCritical;
+    entriesOf(crl).unknownCritical;
   return (
     unknown && `has the critical extension ${extensionName(unknown) ?? unknown}, which does not belong or is unknown`
   );
-}
-
-/** A long CRL is read once for a certificate, however many paths hold it. CRLs live for one call. */
-const searches = new WeakMap<Crl, Map<Fields, Search>>();
-
-function search(crl: Crl, certificate: Fields): Search {
-  const earlier = searches.get(crl) ?? new Map<Fields, Search>();
-  const place = (): string => `The entries of the CRL of ${quote(formatName(crl.issuer))}`;
-  const result = earlier.get(certificate) ?? within(place, () => searchCrl(crl, certificate));
-  searches.set(crl, earlier.set(certificate, result));
-  return result;
 }

@@ -1,0 +1,110 @@
+import { createIntermediate, createLeaf, createRoot, daysFromNow, der, ext } from '@x/test-pki';
+import { createCrl, crlEntry } from '@x/test-pki/crl';
+import { CRLSet, crlSetOf, crlsOf } from '../../src/revocation/crl-set.js';
+import { errorOf, outcome, storeOf, verdict, verifyChain } from '../outcome.js';
+
+const root = createRoot();
+const ca = createIntermediate(root);
+const [alice, bob] = [createLeaf(ca), createLeaf(ca)];
+const rootCrl = createCrl(root);
+const revoking = (...revoked) => createCrl(ca, { revoked });
+const badEntry = (issuer) => createCrl(issuer, { revoked: [der.sequence(der.NULL)] });
+const verdicts = (crls) => [alice, bob].map((leaf) => verdict([leaf, ca, root], { crls }));
+
+test('takes DER and PEM, in any iterable or alone', () => {
+  const pems = [rootCrl, revoking(alice)].map((crl) => der.toPEM('X509 CRL', crl));
+  for (const given of [[rootCrl, pems[1]], new Set(pems).values(), pems.join(''), Buffer.from(pems.join(''))]) {
+    expect(verdicts(new CRLSet(given))).toEqual(['ERR_REVOKED', 'ok']);
+  }
+});
+
+test('a replacement counts at once, and a change to the bytes that were given does not', () => {
+  const given = revoking(alice);
+  const set = new CRLSet([rootCrl, given]);
+  given.fill(0);
+  expect(verdicts(set)).toEqual(['ERR_REVOKED', 'ok']);
+  set.replace([rootCrl, revoking(bob)]);
+  expect(verdicts(set)).toEqual(['ok', 'ERR_REVOKED']);
+  set.replace([]);
+  expect(verdicts(set)).toEqual(['ERR_REVOCATION_UNKNOWN', 'ERR_REVOCATION_UNKNOWN']);
+});
+
+test.each([
+  ['an error page', '<html>Not found</html>', 'ERR_NO_PEM_DATA'],
+  ['an empty file', Buffer.alloc(0), 'ERR_NO_PEM_DATA'],
+  ['half a file', revoking(bob).subarray(0, 150), 'ERR_MALFORMED_DER'],
+  ['a bad entry', badEntry(ca), 'ERR_MALFORMED_DER'],
+  ['an entry with a bad date', revoking(der.sequence(der.integer(7), der.NULL)), 'ERR_MALFORMED_DER'],
+  ['nothing', undefined, 'ERR_INVALID_ARGUMENT'],
+])('a replacement with %s is refused by its place, and leaves the old set', (_, bad, code) => {
+  const set = new CRLSet([rootCrl, revoking(alice)]);
+  expect(errorOf(() => set.replace([rootCrl, bad]))).toMatchObject({
+    code,
+    message: expect.stringMatching(/^CRL 2: /),
+  });
+  expect(verdicts(set)).toEqual(['ERR_REVOKED', 'ok']);
+});
+
+test('finds every entry of a long CRL, and no other', () => {
+  const set = new CRLSet([
+    rootCrl,
+    revoking(...Array.from({ length: 3000 }, (_, n) => crlEntry({ serial: BigInt(2 * n + 1) }))),
+  ]);
+  for (const serial of [1n, 2n, 127n, 128n, 129n, 3000n, 3001n, 5999n, 6001n]) {
+    const expected = serial % 2n === 1n && serial < 6000n ? 'ERR_REVOKED' : 'ok';
+    expect([serial, verdict([createLeaf(ca, { serial }), ca, root], { crls: set })]).toEqual([serial, expected]);
+  }
+});
+
+test('judges the signer and the time afresh, however often a CRL has been found good', () => {
+  const namesake = createIntermediate(root, { subject: ca.subject });
+  const crls = new CRLSet([rootCrl, revoking()]);
+  for (let round = 0; round < 2; round++) {
+    expect(verdicts(crls)).toEqual(['ok', 'ok']);
+    expect(verdict([createLeaf(namesake), namesake, root], { crls })).toBe('ERR_REVOCATION_UNKNOWN');
+    expect(verdict([alice, ca, root], { crls, time: daysFromNow(8) })).toBe('ERR_REVOCATION_UNKNOWN');
+  }
+});
+
+describe('a revoked leaf is revoked, though the CA above it has no CRL', () => {
+  test.each([
+    ['an array', (crls) => crls],
+    ['a set', (crls) => new CRLSet(crls)],
+  ])('in %s', (_, form) => {
+    const crls = form([revoking(alice)]);
+    const faults = [alice, bob].map((leaf) => errorOf(() => verifyChain([leaf, ca, root], { crls })));
+    expect(faults.map(({ code, certificate }) => [code, certificate.sha256])).toEqual([
+      ['ERR_REVOKED', alice.sha256],
+      ['ERR_REVOCATION_UNKNOWN', ca.sha256],
+    ]);
+  });
+
+  test('by the word of a separate signer, which cannot make a leaf good', () => {
+    const signer = createIntermediate(root, { subject: ca.subject, extensions: [ext.keyUsage('cRLSign')] });
+    const crls = [createCrl(signer, { revoked: [alice] })];
+    expect([alice, bob].map((leaf) => verdict([leaf, ca, signer, root], { crls }))).toEqual([
+      'ERR_REVOKED',
+      'ERR_REVOCATION_UNKNOWN',
+    ]);
+    expect(verdict([bob, signer, ca], { crls, roots: storeOf(ca) })).toBe('ERR_REVOCATION_UNKNOWN');
+  });
+});
+
+describe('an array that a client or a server holds', () => {
+  test('is parsed once, and again when an element changes', () => {
+    const array = [rootCrl, revoking()];
+    const set = crlSetOf(array);
+    expect(crlsOf(set)).toBe(crlsOf(set));
+    array[1] = revoking(alice);
+    expect(verdicts(set)).toEqual(['ERR_REVOKED', 'ok']);
+    array.push(revoking(bob));
+    expect(verdicts(set)).toEqual(['ERR_REVOKED', 'ERR_REVOKED']);
+    expect(crlSetOf(set)).toBe(set);
+  });
+
+  test('may have a bad entry in a CRL that does not apply', () => {
+    expect(verdicts(crlSetOf([rootCrl, revoking(), badEntry(createRoot())]))).toEqual(['ok', 'ok']);
+    expect(verdicts(crlSetOf([rootCrl, badEntry(ca)]))).toEqual(['ERR_MALFORMED_DER', 'ERR_MALFORMED_DER']);
+    expect(outcome(() => crlSetOf(rootCrl))).toBe('ERR_INVALID_ARGUMENT');
+  });
+});
