@@ -3,11 +3,9 @@ import { KeystoreError } from './errors.js';
 /** What a file may ask of its reader. Nothing past these limits is written either. */
 export const LIMITS = {
   bytes: 16 * 1024 * 1024,
-  /** Of encodings within encodings, and of lists of bags within bags. */
+  /** Of lists of bags within bags. The BER reader has limits of its own. */
   nesting: 32,
-  /** Over the pieces of strings, and the members of values that have no length. DER takes none. */
-  steps: 2_000_000,
-  /** Of safes, of bags in the whole file, and of the members of any other list. */
+  /** Of bags in the whole file. */
   items: 10_000,
   /** The attributes of one bag and their values, counted together. */
   attributes: 64,
@@ -28,7 +26,6 @@ export const LIMITS = {
 const UNITS: Record<keyof typeof LIMITS, string> = {
   bytes: 'bytes',
   nesting: 'levels of nesting',
-  steps: 'steps through BER pieces and indefinite lengths',
   items: 'items',
   attributes: 'attributes and values on one key or certificate',
   keyBytes: 'bytes for a private key',
@@ -39,8 +36,10 @@ const UNITS: Record<keyof typeof LIMITS, string> = {
   totalIterations: 'iterations for all its key derivations',
 };
 
+export function exceeded(limit: string): KeystoreError {
+  return new KeystoreError('ERR_LIMIT_EXCEEDED', `The file has more than the limit of ${limit}.`);
+}
+
 export function checkLimit(limit: keyof typeof LIMITS, value: number): void {
-  if (value <= LIMITS[limit]) return;
-  const most = LIMITS[limit].toLocaleString('en-US');
-  throw new KeystoreError('ERR_LIMIT_EXCEEDED', `The file has more than the limit of ${most} ${UNITS[limit]}.`);
+  if (value > LIMITS[limit]) throw exceeded(`${LIMITS[limit].toLocaleString('en-US')} ${UNITS[limit]}`);
 }

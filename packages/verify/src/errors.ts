@@ -10,6 +10,7 @@ export type ErrorCode =
   | 'ERR_MALFORMED_PEM'
   | 'ERR_MALFORMED_DER'
   | 'ERR_BAD_PASSPHRASE'
+  | 'ERR_UNREADABLE_FILE'
   // Mozilla's constraints on a root
   | 'ERR_DISTRUSTED_AFTER'
   | 'ERR_UNKNOWN_CONSTRAINT'

@@ -1,6 +1,6 @@
 import { types } from 'node:util';
 import { encodeElement, Tag } from '@x/verify/der';
-import { type BerReader, readAll } from '../asn1/ber.js';
+import { type BerReader, readerOf } from '../asn1/ber.js';
 import { octetString, oid, sequence, setOf } from '../asn1/der.js';
 import { damaged, invalidArgument, typeOf } from '../errors.js';
 import { checkLimit } from '../limits.js';
@@ -39,7 +39,7 @@ export function readLabels(bag: BerReader): Labels {
 
 function isOneValue(bytes: Uint8Array): boolean {
   try {
-    readAll(bytes, (reader) => reader.raw());
+    readerOf(bytes).whole((reader) => reader.raw());
     return true;
   } catch {
     return false;

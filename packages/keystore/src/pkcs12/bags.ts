@@ -1,7 +1,7 @@
 // The inside of a file: safes, which may be encrypted, hold bags, which hold a key or a certificate each.
 
 import { Tag } from '@x/verify/der';
-import { type BerReader, readAll, type Steps } from '../asn1/ber.js';
+import type { BerReader } from '../asn1/ber.js';
 import { damaged, notImplemented } from '../errors.js';
 import { checkLimit } from '../limits.js';
 import { type Encrypted, readEncrypted } from '../pbe/decrypt.js';
@@ -38,22 +38,22 @@ function readItem(type: string, value: BerReader): Item {
 
 /** Reads the safes of one file, and counts their bags against the limit. */
 export class SafeReader {
-  readonly #steps: Steps;
+  readonly #file: BerReader;
   #bagCount = 0;
 
-  constructor(steps: Steps) {
-    this.#steps = steps;
+  constructor(file: BerReader) {
+    this.#file = file;
   }
 
   /** RFC 7292 §4.1: AuthenticatedSafe. */
   safes(bytes: Buffer): Safe[] {
     const readSafe = (items: BerReader): Safe => items.sequence((info) => this.#safe(info));
-    return readAll(bytes, (reader) => reader.list(Tag.sequence, readSafe), this.#steps);
+    return this.#file.over(bytes).whole((reader) => reader.list(Tag.sequence, readSafe));
   }
 
   /** RFC 7292 §4.2: SafeContents, with the bags within bags brought to the top. */
   bags(bytes: Buffer): Bag[] {
-    return readAll(bytes, (reader) => this.#bags(reader, 1), this.#steps);
+    return this.#file.over(bytes).whole((reader) => this.#bags(reader, 1));
   }
 
   #safe(contentInfo: BerReader): Safe {

@@ -1,7 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 import { types } from 'node:util';
 import { Tag } from '@x/verify/der';
-import { readAll, Steps } from '../asn1/ber.js';
+import { readerOf } from '../asn1/ber.js';
 import { invalidArgument, KeystoreError, typeOf } from '../errors.js';
 import { checkLimit } from '../limits.js';
 import type { Encrypted } from '../pbe/decrypt.js';
@@ -42,7 +42,7 @@ async function authenticate(mac: MAC, data: Buffer, password: string): Promise<P
 /** One wrong key in 256 gives good padding, but next to none gives this too. */
 function isOneSequence(plaintext: Buffer): boolean {
   try {
-    return readAll(plaintext, (reader) => reader.raw())[0] === Tag.sequence;
+    return readerOf(plaintext).whole((reader) => reader.raw())[0] === Tag.sequence;
   } catch (error) {
     if (error instanceof KeystoreError && error.code === 'ERR_DECRYPTION') return false;
     throw error;
@@ -82,8 +82,7 @@ async function loadInTurns<T>(
 
 export async function openPKCS12(bytes: Uint8Array, password: string): Promise<Opened> {
   if (!types.isUint8Array(bytes)) throw invalidArgument('the file', 'a Uint8Array', typeOf(bytes));
-  const steps = new Steps();
-  const { safes: data, mac } = readEnvelope(bytes, steps);
+  const { safes: data, mac, file } = readEnvelope(bytes);
   const forms = mac ? await authenticate(mac, data, password) : passwordForms(password);
   const authenticated = mac !== undefined;
 
@@ -98,7 +97,7 @@ export async function openPKCS12(bytes: Uint8Array, password: string): Promise<O
     checkLimit('totalIterations', totalIterations);
   };
 
-  const reader = new SafeReader(steps);
+  const reader = new SafeReader(file);
   const safes = reader.safes(data);
   safes.forEach(count);
   const bags: Bag[] = [];

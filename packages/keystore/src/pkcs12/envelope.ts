@@ -2,7 +2,7 @@
 
 import { Tag } from '@x/verify/der';
 import { decodeText } from '@x/verify/pem';
-import { BerReader, type Steps } from '../asn1/ber.js';
+import { type BerReader, readerOf } from '../asn1/ber.js';
 import { damaged, KeystoreError, notImplemented } from '../errors.js';
 import { checkLimit } from '../limits.js';
 import { type MAC, readMAC } from '../pbe/mac.js';
@@ -12,6 +12,8 @@ export interface Envelope {
   /** The encoded AuthenticatedSafe, which is what the MAC covers. */
   readonly safes: Buffer;
   readonly mac: MAC | undefined;
+  /** For reading the rest within the same limits. */
+  readonly file: BerReader;
 }
 
 const JAVA_FORMATS: Readonly<Record<string, string>> = { feedfeed: 'JKS', cececece: 'JCEKS' };
@@ -47,9 +49,9 @@ function readSafes(contentInfo: BerReader): Buffer {
 }
 
 /** RFC 7292 §4: PFX. */
-export function readEnvelope(bytes: Uint8Array, steps: Steps): Envelope {
+export function readEnvelope(bytes: Uint8Array): Envelope {
   checkLimit('bytes', bytes.length);
-  const file = new BerReader(toBinary(bytes), steps);
+  const file = readerOf(toBinary(bytes));
   const envelope = file.sequence((fields) => {
     if (fields.nextTag !== Tag.integer) throw notPKCS12('it has no version, so it may be a certificate (.cer or .p7b)');
     const version = fields.integer();
@@ -61,5 +63,5 @@ export function readEnvelope(bytes: Uint8Array, steps: Steps): Envelope {
   });
   // Were anything allowed here, one wrong length could leave the MAC outside the file, unchecked.
   if (!file.rest.every((byte) => PADDING.includes(byte))) throw damaged('there is more after the end of the file');
-  return envelope;
+  return { ...envelope, file };
 }

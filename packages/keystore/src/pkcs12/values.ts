@@ -1,7 +1,7 @@
 // From the bytes in a bag to the objects of node:crypto.
 import { createPrivateKey, type KeyObject, X509Certificate } from 'node:crypto';
 import { encodePEM } from '@x/verify/pem';
-import { BerReader } from '../asn1/ber.js';
+import { readerOf } from '../asn1/ber.js';
 import { damaged, notImplemented } from '../errors.js';
 import { checkLimit } from '../limits.js';
 
@@ -13,7 +13,7 @@ const FINITE_FIELD_ALGORITHMS = ['1.2.840.10040.4.1', '1.3.14.3.2.12', '1.2.840.
 
 /** RFC 5208 §5: PrivateKeyInfo. */
 function keyAlgorithm(der: Buffer): string {
-  return new BerReader(der).sequence((fields) => {
+  return readerOf(der).sequence((fields) => {
     fields.integer();
     const { oid } = fields.algorithm();
     while (fields.nextTag !== undefined) fields.raw();

@@ -4,7 +4,6 @@ import { decodePKCS12, encodePKCS12, KeystoreError, toPEM } from '@x/keystore';
 import { createSelfSignedLeaf, der } from '@x/test-pki';
 import { damaged, fuzz } from '@x/test-pki/fuzz';
 import fc from 'fast-check';
-import { Steps } from '../../src/asn1/ber.js';
 import { reportOn } from '../../src/cli/report.js';
 import { openPKCS12 } from '../../src/pkcs12/decode.js';
 import { readEnvelope } from '../../src/pkcs12/envelope.js';
@@ -50,7 +49,7 @@ test('a damaged file is refused, or gives just what it held', () =>
   ));
 
 test('damage behind the MAC is survived', () =>
-  fuzz(damaged(files.map((file) => readEnvelope(file, new Steps()).safes)), (safes) => use(made.sealed(safes))));
+  fuzz(damaged(files.map((file) => readEnvelope(file).safes)), (safes) => use(made.sealed(safes))));
 
 test('damage within an encrypted safe is survived', () => {
   const name = made.attribute(`${made.PKCS}.9.20`, der.element(0x1e, Buffer.from('\0a\0b')));

@@ -1,8 +1,8 @@
 import { createReadStream } from 'node:fs';
-import { readCertificateFile } from '../net/certificate-file.js';
 import { BUNDLE } from '../pem/formats.js';
 import type { Certificate } from '../x509/certificate.js';
 import { messageOf } from '../x509/message.js';
+import { parseCertificates } from '../x509/parse.js';
 
 const PROBLEMS: Readonly<Record<string, string>> = {
   ENOENT: 'There is no such file.',
@@ -27,7 +27,7 @@ export function nameOfFile(file: string): string {
 
 export async function readCertificates(file: string): Promise<Certificate[]> {
   try {
-    return await readCertificateFile(await readBounded(file));
+    return parseCertificates(await readBounded(file));
   } catch (error) {
     throw new Error(`${nameOfFile(file)}: ${PROBLEMS[Object(error).code] ?? messageOf(error)}`);
   }

@@ -1,3 +1,4 @@
+export { BerReader } from './ber.js';
 export { DerReader } from './reader.js';
 export { constructed, Tag } from './tags.js';
 export { readOid } from './values.js';

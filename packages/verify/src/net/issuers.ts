@@ -2,9 +2,9 @@
 import { VerifyError } from '../errors.js';
 import { type Certificate, fieldsOf } from '../x509/certificate.js';
 import { messageOf } from '../x509/message.js';
+import { parseCertificates } from '../x509/parse.js';
 import { quote } from '../x509/printable.js';
 import { BoundedCache } from './bounded-cache.js';
-import { readCertificateFile } from './certificate-file.js';
 import { type DownloadOptions, download } from './download.js';
 
 const MAX_DOWNLOADS = 8;
@@ -15,7 +15,7 @@ const CACHE_TIME = 3_600_000;
 export type FetchIssuers = (url: string) => Promise<readonly Certificate[]>;
 
 async function downloadIssuers(url: string, options: DownloadOptions): Promise<Certificate[]> {
-  const certificates = await readCertificateFile(await download(url, options));
+  const certificates = parseCertificates(await download(url, options));
   if (certificates.length <= MAX_CERTIFICATES_A_FILE) return certificates;
   throw new Error(`it holds more than ${MAX_CERTIFICATES_A_FILE} certificates`);
 }

@@ -1,4 +1,5 @@
 // A store from another copy of this package, or from its other module format. Only plain data crosses over.
+import type { Trust } from '../pem/trust.js';
 import type { Block } from '../revocation/block.js';
 import type { Certificate } from '../x509/certificate.js';
 import type { Constraint, Root } from './root.js';
@@ -10,6 +11,8 @@ export const EXTRAS: unique symbol = Symbol.for('@x/verify.TrustStore.extras');
 export interface Extras {
   readonly blocks: readonly Block[];
   readonly intermediates: readonly Certificate[];
+  /** The anchors that have trust settings, some of which `certificates()` leaves out. */
+  readonly limited?: readonly { readonly root: Root; readonly trust: Trust }[];
 }
 
 export interface ForeignStore {
@@ -24,10 +27,14 @@ export function isStore(value: unknown): value is ForeignStore {
   return typeof store?.certificates === 'function' && typeof store.constraintsOf === 'function';
 }
 
-export function rootsOf(store: ForeignStore): Root[] {
-  return store.certificates().map((certificate) => {
-    const { label, sha256, pem } = certificate;
-    const constraints = store.constraintsOf(certificate) ?? [{ kind: 'unknown', attribute: 'not given by its store' }];
-    return { label, sha256, pem, constraints };
-  });
+export function rootOf({ label, sha256, pem }: Certificate, constraints: readonly Constraint[]): Root {
+  return { label, sha256, pem, constraints };
+}
+
+/** Every anchor, with its trust settings if it has any. */
+export function rootsOf(store: ForeignStore, limited: Extras['limited'] = []): { root: Root; trust?: Trust }[] {
+  const hasSettings = new Set(limited.map(({ root }) => root.sha256));
+  const unknown: Constraint = { kind: 'unknown', attribute: 'not given by its store' };
+  const plain = store.certificates().filter(({ sha256 }) => !hasSettings.has(sha256));
+  return [...plain.map((each) => ({ root: rootOf(each, store.constraintsOf(each) ?? [unknown]) })), ...limited];
 }

@@ -1,7 +1,7 @@
 // Reads what `withBlocked` and `withIntermediates` are given.
 import { invalidArgument, within } from '../errors.js';
-import { isBytes } from '../pem/blocks.js';
 import { BUNDLE } from '../pem/formats.js';
+import { isEncoded } from '../pem/input.js';
 import { type Block, copyBlock } from '../revocation/block.js';
 import { blockOf } from '../revocation/block-list.js';
 import type { Fields } from '../x509/fields.js';
@@ -9,7 +9,7 @@ import { findCertificates, type Input, parsed } from '../x509/parse.js';
 
 export function readBlocked(given: Iterable<Block | Input>): Block[] {
   // A string and a Buffer are iterable too, but whoever passes one means a bundle.
-  if (typeof given === 'string' || isBytes(given)) return readBlocked([given]);
+  if (isEncoded(given)) return readBlocked([given]);
   if (typeof given?.[Symbol.iterator] !== 'function') throw invalidArgument('blocks', 'an iterable', given);
   return readEach('Entry', Array.from(given), (item) =>
     isBlock(item) ? [copyBlock(item)] : readCertificates(item).map(({ der }) => blockOf(der)),

@@ -1,16 +1,17 @@
 import { recognizeAcrossCopies } from '../copies.js';
 import { invalidArgument, VerifyError, within } from '../errors.js';
-import { isBytes } from '../pem/blocks.js';
-import { BUNDLE } from '../pem/formats.js';
+import { BUNDLE, CERTIFICATE } from '../pem/formats.js';
+import { isEncoded } from '../pem/input.js';
+import { type Trust, whyNotPlain } from '../pem/trust.js';
 import type { Block } from '../revocation/block.js';
 import { BlockList } from '../revocation/block-list.js';
 import { oneCRL } from '../revocation/onecrl.js';
-import { type Certificate, certificateOf, fieldsOf } from '../x509/certificate.js';
+import { type Certificate, certificateOf } from '../x509/certificate.js';
 import { formatName } from '../x509/name.js';
-import { findCertificates, type Input, parseCertificate, parsed } from '../x509/parse.js';
+import { findCertificates, type Input, parsed } from '../x509/parse.js';
 import { quote } from '../x509/printable.js';
 import { type Anchor, type Anchors, findAnchor, indexAnchors } from './anchors.js';
-import { EXTRAS, type Extras, type ForeignStore, isStore, rootsOf } from './foreign-store.js';
+import { EXTRAS, type Extras, type ForeignStore, isStore, rootOf, rootsOf } from './foreign-store.js';
 import { KnownIntermediates } from './known-intermediates.js';
 import { mozillaAnchors } from './mozilla.js';
 import { type Intermediates, indexIntermediates } from './pool.js';
@@ -44,8 +45,15 @@ export class TrustStore {
     recognizeAcrossCopies(TrustStore, isStore);
     Object.defineProperty(TrustStore.prototype, EXTRAS, {
       value(this: TrustStore): Extras {
-        const { blocks, intermediates } = this.#contents;
-        return { blocks: [...blocks.blocks], intermediates: intermediates.all.map((each) => certificateOf(each)) };
+        const { anchors, blocks, intermediates } = this.#contents;
+        return {
+          blocks: [...blocks.blocks],
+          intermediates: intermediates.all.map((each) => certificateOf(each)),
+          limited: anchors.all().flatMap(({ certificate, constraints }) => {
+            const trust = certificate.trust && structuredClone(certificate.trust);
+            return trust ? [{ root: rootOf(certificateOf(certificate), constraints), trust }] : [];
+          }),
+        };
       },
     });
   }
@@ -69,8 +77,9 @@ export class TrustStore {
   static #adopt(foreign: ForeignStore): TrustStore {
     let store = TrustStore.#adopted.get(foreign);
     if (store === undefined) {
-      const { blocks = [], intermediates = [] } = foreign[EXTRAS]?.() ?? {};
-      store = new TrustStore(rootsOf(foreign)).withBlocked(blocks).withIntermediates(intermediates);
+      const { blocks = [], intermediates = [], limited } = foreign[EXTRAS]?.() ?? {};
+      const anchors = indexAnchors(rootsOf(foreign, limited).map(({ root, trust }) => readRoot(root, trust)));
+      store = new TrustStore([]).#but({ anchors }).withBlocked(blocks).withIntermediates(intermediates);
       TrustStore.#adopted.set(foreign, store);
     }
     return store;
@@ -119,20 +128,24 @@ export class TrustStore {
     return this.#anchors.all().map(({ certificate }) => formatName(certificate.subject));
   }
 
-  /** A certificate does not carry its constraints, so a store made from these has none. */
+  /**
+   * A certificate does not carry its constraints, so a store made from these has none.
+   * An anchor whose trust settings reject it for anything, or do not allow it for TLS servers, is left out.
+   */
   certificates(): Certificate[] {
-    return this.#anchors.all().map(({ certificate }) => certificateOf(certificate));
+    const plain = this.#anchors.all().filter(({ certificate }) => whyNotPlain(certificate.trust) === undefined);
+    return plain.map(({ certificate }) => certificateOf(certificate));
   }
 
   /** The constraints on an anchor, or undefined if the certificate is not one. */
   constraintsOf(certificate: Input): Constraint[] | undefined {
-    return findAnchor(this.#anchors, fieldsOf(parseCertificate(certificate)))?.constraints.slice();
+    return findAnchor(this.#anchors, parsed(findCertificates(certificate, CERTIFICATE)[0]))?.constraints.slice();
   }
 }
 
 function readAnchors(given: Iterable<Root | Input>): Anchor[] {
   // A string and a Buffer are iterable too, but whoever passes one means a bundle.
-  if (typeof given === 'string' || isBytes(given)) return readAnchor(given);
+  if (isEncoded(given)) return readAnchor(given);
   if (typeof given?.[Symbol.iterator] !== 'function') throw invalidArgument('anchors', 'an iterable', given);
   const items = Array.from(given);
   return items.flatMap((item, index) =>
@@ -155,12 +168,12 @@ function isRoot(item: Root | Input): item is Root {
   return typeof item === 'object' && item !== null && ('constraints' in item || ('pem' in item && !('tbs' in item)));
 }
 
-function readRoot({ label, sha256, pem, constraints }: Root): Anchor {
+function readRoot({ label, sha256, pem, constraints }: Root, trust?: Trust): Anchor {
   const [first, ...rest] = findCertificates(pem, BUNDLE);
   const certificate = parsed(first);
   if (rest.length > 0 || certificateOf(certificate).sha256 !== sha256) {
     const problem = 'is not the one certificate that its sha256 names';
     throw new VerifyError('ERR_INVALID_ARGUMENT', `The pem of the root ${quote(String(label))} ${problem}.`);
   }
-  return { certificate, constraints: copyConstraints(constraints) };
+  return { certificate: trust ? { ...certificate, trust } : certificate, constraints: copyConstraints(constraints) };
 }

@@ -4,8 +4,8 @@ import { VerifyError } from '../errors.js';
 
 export interface Armor {
   readonly label: string;
-  /** What stands between the BEGIN and the END. */
-  readonly body: string;
+  /** What stands between the BEGIN and the END. A block that is commented out has none. */
+  readonly body: string | undefined;
   /** "Block 2 (CERTIFICATE, line 31)". Counting lines is slow, so it waits for an error. */
   readonly place: () => string;
 }
@@ -16,28 +16,67 @@ const MARKER = /(-{5} ?|[-\x80-\uffff])(BEGIN|END)[ \xc2\xa0]{1,2}([A-Z0-9][A-Z0
 export function findArmor(saved: string): Armor[] {
   const text = unescapeNewlines(saved);
   const lineOf = lineCounter(text);
+  const isCommentedOut = /[\r\n]/.test(text.trim()) ? startsWithHash : followsHash;
   const blocks: Armor[] = [];
   let open: { label: string; start: number; place: () => string } | undefined;
+  let count = 0;
+  let previous = 0;
 
   for (const { 0: marker, 1: dashes = '', 2: kind, 3: words = '', 4: closed, index } of text.matchAll(MARKER)) {
     const label = words.replace(/[ \xc2\xa0]+/g, ' ').trim();
-    const isPlainBegin = kind === 'BEGIN' && dashes.length >= 5;
-    if (open === undefined && (isCommentedOut(text, index) || (!isPlainBegin && isProse(text, index, label)))) continue;
-    const number = blocks.length + 1;
+    const [from, end] = [previous, index + marker.length];
+    previous = end;
+    if (open === undefined) {
+      if (!(kind === 'BEGIN' && dashes.length >= 5) && isProse(text, index, label)) continue;
+      if (isCommentedOut(text, index)) {
+        const isBlock = kind === 'BEGIN' && hasData(textAfter(text, end));
+        if (isBlock) blocks.push({ label, body: undefined, place: () => `The ${label} on line ${lineOf(index)}` });
+        continue;
+      }
+      if (
+        !standsAlone(text, index, end) &&
+        !hasData(kind === 'BEGIN' ? textAfter(text, end) : text.slice(from, index))
+      ) {
+        continue;
+      }
+    }
+    const number = count + 1;
     const place = open?.place ?? ((): string => `Block ${number} (${label}, line ${lineOf(index)})`);
 
     if (dashes.length < 5 || !closed) throw damaged(place, `its ${kind} line needs five hyphens on each side`);
     if (open === undefined) {
       if (kind === 'END') throw damaged(place, 'this END line has no BEGIN line before it');
-      open = { label, start: index + marker.length, place };
+      open = { label, start: end, place };
     } else {
       if (kind !== 'END' || label !== open.label) throw damaged(place, `it has no "END ${open.label}" line`);
       blocks.push({ label, body: text.slice(open.start, index), place });
+      count++;
       open = undefined;
     }
   }
   if (open !== undefined) throw damaged(open.place, 'it has no END line; the file may be cut off');
   return blocks;
+}
+
+/** A marker that has a line to itself, or ends the file, is meant as one. Any other may be part of a note. */
+function standsAlone(text: string, start: number, end: number): boolean {
+  if (text.length - end < 100 && /^[^!-~]*M?[^!-~]*$/.test(text.slice(end)) && text.includes('BEGIN', start))
+    return true;
+  return (
+    (start === 0 || /[\r\n]/.test(text.charAt(start - 1))) && /^[ \t]*(?:[\r\n]|$)/.test(text.slice(end, end + 80))
+  );
+}
+
+/** Up to the next marker. */
+function textAfter(text: string, start: number): string {
+  const markers = new RegExp(MARKER);
+  markers.lastIndex = start;
+  return text.slice(start, markers.exec(text)?.index);
+}
+
+/** Whether something would be lost with this text: it starts as DER does in base64, or has a line's worth of base64. */
+function hasData(text: string): boolean {
+  return /^[^A-Za-z0-9]*M[A-I]|(?<![A-Za-z0-9+/])[A-Za-z0-9+/]{48}/.test(text);
 }
 
 /** Goes on from the last offset where it can, so that many errors do not each count from the top. */
@@ -62,27 +101,16 @@ function unescapeNewlines(text: string): string {
 }
 
 /** Whether a `#` has switched the marker off, as it would for OpenSSL. */
-function isCommentedOut(text: string, marker: number): boolean {
+function startsWithHash(text: string, marker: number): boolean {
   const before = text.slice(Math.max(0, marker - 120), marker);
   const line = before.slice(Math.max(before.lastIndexOf('\n'), before.lastIndexOf('\r')) + 1);
   return line.includes('#') && /^[^!-~]*#/.test(line);
 }
 
-/** The bytes of a base64 text, or undefined if it is something else. White space and invisible bytes do not count. */
-export function decodeBase64(text: string): Buffer | undefined {
-  if (!/[^A-Za-z0-9+/=\r\n ]/.test(text)) return decodeJoined(text);
-  const visible = text.replace(/[^!-~]+/g, '');
-  return /[^A-Za-z0-9+/=]/.test(visible) ? undefined : decodeJoined(visible);
-}
-
-/** Node stops at the first padding, and would lose whatever was joined on after it. */
-function decodeJoined(text: string): Buffer {
-  const padding = text.indexOf('=');
-  if (padding < 0 || text.slice(padding + 2).trim() === '') return Buffer.from(text, 'base64');
-  const bytes = Buffer.alloc(text.length);
-  let length = 0;
-  for (const [piece] of text.matchAll(/[^=]+/g)) length += bytes.write(piece, length, 'base64');
-  return bytes.subarray(0, length);
+/** Where line ends were turned to spaces, a comment has no end. A `#` then counts only in the word before the marker. */
+function followsHash(text: string, marker: number): boolean {
+  const before = text.slice(Math.max(0, marker - 120), marker);
+  return /#\s*$/.test(before) || (/\S$/.test(before) && startsWithHash(text, marker));
 }
 
 export function damaged(place: () => string, problem: string): VerifyError {

@@ -1,48 +1,47 @@
-// The one place where input is read: PEM, DER or bare base64, as text or as bytes.
-import { DerReader } from '../der/reader.js';
-import { Tag } from '../der/tags.js';
-import { invalidArgument, VerifyError, within } from '../errors.js';
-import { type Armor, damaged, decodeBase64, findArmor } from './armor.js';
-import { describeLabels, describeText, labelOf } from './identify.js';
+// The one place where input is read: PEM, DER, PKCS#7 or bare base64, as text, as bytes or in an object.
+import { invalidArgument, VerifyError } from '../errors.js';
+import { findArmor } from './armor.js';
+import { decodeBareBase64 } from './base64.js';
+import { type Block, Collector, type Other } from './collector.js';
+import type { Format } from './formats.js';
+import { describeLabel, describeText, isBinary } from './identify.js';
+import { type AnyInput, textOrBytes } from './input.js';
+import { asText } from './text.js';
+
+export type { Block } from './collector.js';
+export type { Format } from './formats.js';
+export { isBytes } from './input.js';
 
 export interface DecodeOptions {
   /** The largest input to read, in bytes (for a string, in characters). */
   readonly maxBytes?: number;
 }
 
-export interface Format {
-  readonly what: string;
-  readonly labels: readonly string[];
-  /** Labels that hold what is wanted in a form that we do not read. Skipping them would lose it. */
-  readonly refused?: readonly string[];
-  readonly maxBytes: number;
-}
-
-export interface Block {
-  readonly label: string;
-  /** Never a view of the caller's bytes. */
-  readonly der: Buffer;
-  readonly place: () => string;
-  /** The RFC 1421 headers of a key in OpenSSL's older encryption. */
-  readonly headers?: string;
+export interface Contents {
+  readonly blocks: [Block, ...Block[]];
+  /** What the input holds beside them. */
+  readonly others: readonly Other[];
 }
 
 /** The blocks of one format in `input`: at least one. */
-export function readBlocks(input: string | Uint8Array, format: Format, options?: DecodeOptions): [Block, ...Block[]] {
-  checkSize(input, format, options?.maxBytes ?? format.maxBytes);
-  const found = findBlocks(input);
-  const refused = found.find(({ label }) => format.refused?.includes(label));
-  const [first, ...rest] = found.filter(({ label }) => format.labels.includes(label)).map(decoded);
-  if (first === undefined) {
-    const instead = found.length > 0 ? describeLabels(found.map(({ label }) => label)) : describeText(asText(input));
-    throw new VerifyError('ERR_NO_PEM_DATA', `Expected ${format.what}, but found ${instead}.`);
-  }
-  if (refused !== undefined) throw damaged(refused.place, `it is ${describeLabels([refused.label])}`);
-  return [first, ...rest];
+export function readBlocks(input: AnyInput, format: Format, options?: DecodeOptions): [Block, ...Block[]] {
+  return readContents(input, format, options).blocks;
 }
 
-function checkSize(input: string | Uint8Array, { what }: Format, maxBytes: number): void {
-  if (typeof input !== 'string' && !isBytes(input)) throw invalidArgument('input', `${what} as PEM or DER`, input);
+export function readContents(given: AnyInput, format: Format, options?: DecodeOptions): Contents {
+  const input = textOrBytes(given, format.what);
+  const maxBytes = options?.maxBytes ?? format.maxBytes;
+  checkSize(input, format, maxBytes);
+  const collector = new Collector(format, maxBytes);
+  collect(input, collector, true);
+  const { blocks, others } = collector;
+  const [first, ...rest] = blocks;
+  if (first !== undefined) return { blocks: [first, ...rest], others };
+  const instead = others.length > 0 ? describeOthers(others, format) : describeText(asText(input));
+  throw new VerifyError('ERR_NO_PEM_DATA', `Expected ${format.what}, but found ${instead}.`);
+}
+
+export function checkSize(input: string | Uint8Array, { what }: Pick<Format, 'what'>, maxBytes: number): void {
   if (typeof maxBytes !== 'number' || !(maxBytes >= 0)) throw invalidArgument('maxBytes', 'a size', maxBytes);
   if (input.length > maxBytes) {
     const problem = `The input is ${input.length} bytes, and the limit for ${what} is ${maxBytes}`;
@@ -50,70 +49,30 @@ function checkSize(input: string | Uint8Array, { what }: Format, maxBytes: numbe
   }
 }
 
-/** Unlike `instanceof`, this knows the arrays of other realms. */
-export function isBytes(value: unknown): value is Uint8Array {
-  return ArrayBuffer.isView(value) && (value as Uint8Array)[Symbol.toStringTag] === 'Uint8Array';
+function collect(input: string | Uint8Array, collector: Collector, mayBeBase64: boolean): void {
+  const bytes = typeof input === 'string' ? undefined : Buffer.from(input);
+  // Binary comes first: a certificate may hold the PEM of another in an extension.
+  if (bytes !== undefined && isBinary(bytes)) {
+    collector.addBinary(bytes);
+    return;
+  }
+  const text = asText(input);
+  const armor = findArmor(text);
+  for (const each of armor) collector.addArmor(each);
+  const bare = mayBeBase64 && armor.length === 0 ? decodeBareBase64(text) : undefined;
+  if (bare !== undefined) collect(bare, collector, false);
+}
+
+function describeOthers(others: readonly Other[], format: Format): string {
+  const labels = new Set(others.filter(({ isCommentedOut }) => !isCommentedOut).map(({ label }) => label));
+  if (labels.size === 0) return 'only blocks that are commented out with #';
+  return [...labels]
+    .slice(0, 5)
+    .map((label) => describeLabel(label, format))
+    .join(' and ');
 }
 
 /** In memory of its own: a pooled Buffer would lead, through `.buffer`, to the bytes that we trust. */
 export function copy(bytes: Uint8Array): Uint8Array {
   return Buffer.from(new Uint8Array(bytes).buffer);
-}
-
-function findBlocks(input: string | Uint8Array): (Block | Armor)[] {
-  // DER comes first: a certificate may hold the PEM of another in an extension.
-  if (typeof input !== 'string' && looksLikeDer(input)) return splitDer(Buffer.from(input));
-  const text = asText(input);
-  const blocks = findArmor(text);
-  if (blocks.length > 0) return blocks;
-  const bare = decodeBase64(text.replace(/\\[rn]/g, ''));
-  if (bare === undefined) return [];
-  return looksLikeDer(bare) ? splitDer(bare) : findArmor(asText(bare));
-}
-
-/** PEM is ASCII, so dropping NULs reads UTF-16 and UTF-32 too, and even files joined from several encodings. */
-export function asText(input: string | Uint8Array): string {
-  const text = typeof input === 'string' ? input : Buffer.from(input).toString('latin1');
-  return text.includes('\0') ? text.replaceAll('\0', '') : text;
-}
-
-/** A SEQUENCE with a long length, which no text starts with, or a short one that fills the input. */
-function looksLikeDer(bytes: Uint8Array): boolean {
-  const length = bytes[1] ?? 0;
-  return bytes[0] === Tag.sequence && (length >= 0x80 ? length <= 0x84 : length === bytes.length - 2);
-}
-
-function splitDer(bytes: Buffer): Block[] {
-  const blocks: Block[] = [];
-  const reader = DerReader.over(bytes);
-  let offset = 0;
-  // An editor or a download may have added a last newline or padding.
-  const last = bytes.findLastIndex((byte) => byte > 0x20);
-  while (offset <= last) {
-    const number = blocks.length + 1;
-    const place = (): string => `DER structure ${number}`;
-    const block = within(place, () => {
-      const structure = reader.read(Tag.sequence);
-      return { der: structure.encoded(), label: labelOf(structure), place };
-    });
-    blocks.push(block);
-    offset += block.der.length;
-  }
-  return blocks;
-}
-
-const ENCRYPTION_HEADERS = /^[^!-~]*Proc-Type: ?4,ENCRYPTED[^!-~]+DEK-Info: ?([\w-]+,[0-9A-Fa-f]+)/;
-
-function decoded(block: Block | Armor): Block {
-  if ('der' in block) return block;
-  const { label, body, place } = block;
-  const encryption = label.endsWith('PRIVATE KEY') ? ENCRYPTION_HEADERS.exec(body) : null;
-  const der = decodeBase64(encryption ? body.slice(encryption[0].length) : body);
-  if (der === undefined) throw damaged(place, 'it has characters that are not base64');
-  if (encryption) return { label, der, place, headers: `Proc-Type: 4,ENCRYPTED\nDEK-Info: ${encryption[1]}\n\n` };
-
-  const { length } = within(place, () => DerReader.over(der).read(Tag.sequence).encoded());
-  if (length === der.length) return { label, der, place };
-  const trustSettings = "it has OpenSSL's trust settings, which may forbid its use and are not read here";
-  throw damaged(place, label === 'TRUSTED CERTIFICATE' ? trustSettings : 'it has data after its end');
 }

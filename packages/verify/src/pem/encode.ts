@@ -1,5 +1,5 @@
 import { invalidArgument } from '../errors.js';
-import { isBytes } from './blocks.js';
+import { isBytes } from './input.js';
 
 /**
  * One block of PEM (RFC 7468), ending in a newline.

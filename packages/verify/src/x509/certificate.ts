@@ -4,7 +4,7 @@ import { copy, isBytes } from '../pem/blocks.js';
 import { encodePEM } from '../pem/encode.js';
 import { extensionName, type RawExtension } from './extension-list.js';
 import type { KeyUsage } from './extensions.js';
-import { type Fields, isCA, isSelfIssued, labelOf } from './fields.js';
+import { type Fields, isCA, isSelfIssued, labelOf, readFields } from './fields.js';
 import { formatGeneralName, type NameForm } from './general-name.js';
 import { formatName } from './name.js';
 import { type Hash, isSignedBy } from './signature.js';
@@ -47,7 +47,9 @@ export class Certificate {
   readonly #fields: Fields;
 
   static {
-    fieldsOf = (certificate: Certificate): Fields => certificate.#fields;
+    // One from another copy of this package keeps its fields to itself.
+    fieldsOf = (certificate: Certificate): Fields =>
+      #fields in certificate ? certificate.#fields : readFields(Buffer.from((certificate as Certificate).der));
     certificateOf = (fields: Fields): Certificate => new Certificate(fields);
   }
 

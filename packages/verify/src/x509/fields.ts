@@ -2,6 +2,7 @@
 import type { DerReader } from '../der/reader.js';
 import { constructed, primitive, Tag } from '../der/tags.js';
 import { integerPadding, readCount, readTime } from '../der/values.js';
+import type { Trust } from '../pem/trust.js';
 import { type ExtensionList, readExtensionList } from './extension-list.js';
 import { type KnownExtensions, readKnownExtensions } from './extensions.js';
 import { formatGeneralName } from './general-name.js';
@@ -24,10 +25,12 @@ export interface Fields extends Signed {
   readonly extensions: ExtensionList;
   readonly known: KnownExtensions;
   readonly warnings: readonly string[];
+  /** The trust settings that came with it, which count only in a store. */
+  readonly trust: Trust | undefined;
 }
 
 /** Keeps views of `der`, which nobody may change afterwards. */
-export function readFields(der: Buffer): Fields {
+export function readFields(der: Buffer, trust?: Trust): Fields {
   const warnings: string[] = [];
   const { body, tbs, signatureAlgorithm, signature, repeats } = readSigned(der);
   const version = readVersion(body.optional(constructed(0)), warnings);
@@ -63,6 +66,7 @@ export function readFields(der: Buffer): Fields {
     extensions,
     known: readKnownExtensions(extensions, issuer, warnings),
     warnings,
+    trust,
   };
 }
 

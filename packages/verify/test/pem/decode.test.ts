@@ -1,6 +1,7 @@
 import { createPublicKey } from 'node:crypto';
 import { createLeaf, createRoot, der, hasCommand } from '@x/test-pki';
 import { createCrl } from '@x/test-pki/crl';
+import { createPKCS7 } from '@x/test-pki/pkcs7';
 import { outputOf } from '@x/test-pki/run';
 import {
   decodeBundle,
@@ -97,10 +98,10 @@ describe('a damaged block fails the whole, by number and line', () => {
       'after its end',
     ],
     [
-      'with trust settings',
-      der.toPEM('TRUSTED CERTIFICATE', Buffer.concat([root.der, der.sequence()])),
-      'ERR_MALFORMED_PEM',
-      'trust settings',
+      'with trust settings that we do not know',
+      der.toPEM('TRUSTED CERTIFICATE', Buffer.concat([root.der, der.sequence(der.explicit(2))])),
+      'ERR_MALFORMED_DER',
+      'unexpected data',
     ],
     ['in PKCS#7 as Windows labels it', der.toPEM('PKCS #7 SIGNED DATA', der.sequence()), 'ERR_MALFORMED_PEM', 'PKCS#7'],
     [
@@ -131,7 +132,10 @@ test.each([
   [createPublicKey(leaf.privateKey).export({ type: 'spki', format: 'der' }), 'PUBLIC KEY'],
   [createCrl(root), 'X509 CRL'],
   [der.sequence(der.integer(3), der.sequence()), 'PKCS#12'],
-  [der.sequence(der.oid('1.2.840.113549.1.7.2')), 'PKCS#7'],
+  [createPKCS7([]), 'PKCS#7'],
+  [der.sequence(der.oid('1.2.840.113549.1.7.3')), 'only signed data'],
+  [leaf.der.toString(), 'read as text'],
+  [Buffer.from('feedfeed00000002', 'hex').toString('base64'), 'JKS'],
 ])('says what it found instead of a certificate: %#', (input, found) => {
   expect(errorOf(() => decodeCertificate(input))).toMatchObject({
     code: 'ERR_NO_PEM_DATA',

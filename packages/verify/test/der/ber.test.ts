@@ -1,11 +1,7 @@
-import { expect, test } from '@jest/globals';
-import { der } from '@x/test-pki';
-import fc from 'fast-check';
-import { readAll } from '../../src/asn1/ber.js';
-import { integer, oid } from '../../src/asn1/der.js';
-import { failure, hex } from '../expectations.js';
+import { BerReader } from '@x/verify/der';
+import { outcome } from '../outcome.js';
 
-const read = (encoded, reader) => readAll(Buffer.from(encoded.replaceAll(' ', ''), 'hex'), reader);
+const read = (encoded, reader) => BerReader.over(Buffer.from(encoded.replaceAll(' ', ''), 'hex')).whole(reader);
 const octets = (reader) => reader.octets();
 
 test.each([
@@ -14,7 +10,7 @@ test.each([
   ['in pieces', '24 09 0400 040101 04020203'],
   ['in pieces within pieces', '24 80 2480 040101 0000 2404 04020203 0000'],
 ])('reads a string %s', (_, encoded) => {
-  expect(hex(read(encoded, octets))).toBe('010203');
+  expect(read(encoded, octets).toString('hex')).toBe('010203');
 });
 
 test.each([
@@ -30,20 +26,9 @@ test.each([
   ['an identifier that stops within an arc', '06 02 2a86', (reader) => reader.oid()],
   ['an identifier without end', `06 81 81 ${'01'.repeat(129)}`, (reader) => reader.oid()],
 ])('refuses %s', (_, encoded, reader) => {
-  expect(() => read(encoded, reader)).toThrow(failure('ERR_DECRYPTION'));
+  expect(outcome(() => read(encoded, reader))).toBe('ERR_MALFORMED_DER');
 });
 
 test('passes over a value with a high tag number', () => {
   expect(read('9f 8100 01 ff', (reader) => reader.raw())).toHaveLength(5);
-});
-
-test('writes numbers and identifiers as asn1js does, and reads them back', () => {
-  const arcs = fc.tuple(fc.nat(2), fc.nat(39), fc.array(fc.nat(), { maxLength: 10 }));
-  const property = fc.property(fc.nat(), arcs, (number, parts) => {
-    const dotted = parts.flat().join('.');
-    expect([hex(integer(number)), hex(oid(dotted))]).toEqual([hex(der.integer(number)), hex(der.oid(dotted))]);
-    expect(readAll(integer(number), (reader) => reader.integer())).toBe(number);
-    expect(readAll(oid(dotted), (reader) => reader.oid())).toBe(dotted);
-  });
-  fc.assert(property, { seed: 690 });
 });

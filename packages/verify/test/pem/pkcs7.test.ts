@@ -2,8 +2,8 @@ import { expect, test } from '@jest/globals';
 import { der } from '@x/test-pki';
 import { damaged, fuzz } from '@x/test-pki/fuzz';
 import { createPKCS7 } from '@x/test-pki/pkcs7';
-import { VerifyError } from '@x/verify';
-import { readCertificateFile } from '../../src/net/certificate-file.js';
+import { parseCertificates } from '@x/verify';
+import { outcome } from '../outcome.js';
 import { fingerprints, intermediate, leaf } from '../tls/support/pki.js';
 
 const both = [leaf, intermediate];
@@ -22,8 +22,8 @@ test.each(
     'PKCS#7 in UTF-16 with CRLF': Buffer.from(`\ufeff${armored.replaceAll('\n', '\r\n')}`, 'utf16le'),
     'a key, a certificate and PKCS#7': leaf.keyPEM + leaf.pem + der.toPEM('PKCS7', createPKCS7([intermediate])),
   }),
-)('reads %s', async (_name, content) => {
-  expect(fingerprints(await readCertificateFile(Buffer.from(content)))).toEqual(fingerprints(both));
+)('reads %s', (_name, content) => {
+  expect(fingerprints(parseCertificates(content))).toEqual(fingerprints(both));
 });
 
 test.each([
@@ -32,11 +32,11 @@ test.each([
   ['PKCS#7 without certificates', createPKCS7([]), 'ERR_NO_PEM_DATA'],
   ['PKCS#7 that is cut off', pkcs7.subarray(0, 600), 'ERR_MALFORMED_DER'],
   ['something else labelled PKCS7', leaf.pem + der.toPEM('PKCS7', leaf.der), 'ERR_MALFORMED_PEM'],
-])('refuses %s', async (_name, content, code) => {
-  await expect(readCertificateFile(Buffer.from(content))).rejects.toMatchObject({ code });
+])('refuses %s', (_name, content, code) => {
+  expect(outcome(() => parseCertificates(content))).toBe(code);
 });
 
 test('fails only with a VerifyError, however a file is damaged', () =>
   fuzz(damaged([pkcs7, createPKCS7(both, 'ber'), Buffer.from(armored)]), (bytes) =>
-    readCertificateFile(bytes).catch((error) => expect(error).toBeInstanceOf(VerifyError)),
+    outcome(() => parseCertificates(bytes)),
   ));
