@@ -46,7 +46,7 @@ test('the bot uses @x/nss and none of the packages after it', () => {
 });
 
 describe('in @x/verify', () => {
-  const LAYERS = ['der', 'pem', 'x509', 'revocation', 'path', 'net', 'tls', 'cli'];
+  const LAYERS = ['der', 'pem', 'x509', 'revocation', 'path', 'files', 'net', 'tls', 'cli'];
 
   test.each(LAYERS.slice(0, -1))('%s imports no layer above it', (layer) => {
     const above = [...LAYERS.slice(LAYERS.indexOf(layer) + 1), 'index', 'register'];

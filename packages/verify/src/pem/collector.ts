@@ -80,7 +80,8 @@ export class Collector {
     const contained = this.#addContainer(bytes, place);
     if (contained === undefined && PKCS7_LABELS.includes(label)) throw damaged(place, 'it is not PKCS#7');
     const length = contained ?? within(place, () => this.#addStructure(bytes, place, label));
-    if (length < (contained === undefined ? bytes.length : endOfData(bytes))) throw damaged(place, 'it has data after its end');
+    if (length < (contained === undefined ? bytes.length : endOfData(bytes)))
+      throw damaged(place, 'it has data after its end');
   }
 
   #mayHoldWanted(label: string, body: string): boolean {
