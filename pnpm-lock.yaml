@@ -233,6 +233,9 @@ importers:
       '@x/nss':
         specifier: workspace:^
         version: link:../../packages/nss
+      asn1js:
+        specifier: ^4.1.0
+        version: 4.1.0
       semver:
         specifier: ^7.8.6
         version: 7.8.6
