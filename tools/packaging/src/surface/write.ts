@@ -8,7 +8,7 @@ import { flagsOf } from './flags.js';
 import { routesOfLog } from './routes.js';
 
 interface Manifest {
-  readonly exports: Record<string, string | { types?: string; import?: { types: string } }>;
+  readonly exports: Record<string, string | { readonly types?: string; readonly import?: string }>;
   readonly bin?: Record<string, string>;
 }
 
@@ -27,7 +27,7 @@ async function reportOn({ name, folder }: PublishedPackage): Promise<string> {
     return !wasShown || bare !== declaration;
   };
   const sections = Object.entries(exports).map(([subpath, target]) => {
-    const types = typeof target === 'string' ? undefined : (target.import ?? target).types;
+    const types = typeof target === 'string' ? undefined : (target.types ?? target.import?.replace(/js$/, 'd.ts'));
     const declarations = types === undefined ? ['// A file.'] : declarationsOf(root, types).filter(isNew);
     const body = declarations.join('\n\n') || '// No exports.';
     return section(name + subpath.slice(1), 'ts', body);

@@ -1,11 +1,14 @@
 import { once } from 'node:events';
-import { createRequire } from 'node:module';
 import net, { type Socket } from 'node:net';
 import type { buildConnector, Dispatcher } from 'undici';
+import /* defer */ * as undici from 'undici';
 import { withDeadline } from '../../net/deadline.js';
 import { openTunnel } from '../../net/tunnel.js';
 import { Connector } from './connector.js';
 import type { ClientOptions } from './options.js';
+
+/** What the built-in `fetch` takes, in the types of whichever version of undici @types/node has brought. */
+type FetchDispatcher = RequestInit extends { dispatcher?: infer Own } ? NonNullable<Own> : unknown;
 
 const KEEP_ALIVE_DELAY = 60_000;
 
@@ -34,11 +37,11 @@ function open(connector: Connector, origin: buildConnector.Options): Promise<Soc
  * @example
  * await fetch('https://example.com', { dispatcher: createDispatcher() });
  */
+export function createDispatcher(options?: ClientOptions): Dispatcher & FetchDispatcher;
+export function createDispatcher(options?: ClientOptions): Dispatcher;
 export function createDispatcher(options: ClientOptions = {}): Dispatcher {
   const connector = new Connector(options);
-  // Loaded here, because it takes longer to load than all the rest.
-  const { Agent }: typeof import('undici') = createRequire(import.meta.url)('undici');
-  return new Agent({
+  return new undici.Agent({
     allowH2: true,
     connect(origin, callback) {
       open(connector, origin).then(
@@ -58,8 +61,7 @@ export function createDispatcher(options: ClientOptions = {}): Dispatcher {
  * const response = await fetch('https://example.com');
  */
 export function createFetch(options: ClientOptions = {}): typeof fetch {
-  // The types of the built-in fetch come from another version of undici.
-  const dispatcher = createDispatcher(options) as unknown as RequestInit['dispatcher'];
+  const dispatcher = createDispatcher(options);
   // Taken now, because the result may become the global one.
   const builtIn = fetch;
   return (input, init) => builtIn(input, { ...init, dispatcher });

@@ -241,6 +241,6 @@ test.each(['--import', '--require'])('%s @x/verify/register installs, and loads 
     { flags: [flag, '@x/verify/register'] },
   );
   expect(reason).toContain('already');
-  expect(loaded).toContainEqual(expect.stringContaining('verify/dist/register.js'));
+  expect(loaded).toContainEqual(expect.stringContaining('verify/dist/register.cjs'));
   expect(loaded.filter((url) => /node_modules\/(undici|asn1js|pkijs)\//.test(url))).toEqual([]);
 });
