@@ -1,6 +1,6 @@
 // The URL comes from a certificate that nobody has vouched for yet, so everything here is bounded.
 import { lookup } from 'node:dns/promises';
-import { get, type IncomingMessage } from 'node:http';
+import { type IncomingMessage, request } from 'node:http';
 import net, { type LookupFunction, type Socket } from 'node:net';
 import tls from 'node:tls';
 import { isPublicAddress } from './address.js';
@@ -19,6 +19,9 @@ export interface DownloadOptions {
   readonly proxy?: ProxySetting;
   readonly signal?: AbortSignal;
   readonly timeout?: number;
+  readonly maxBytes?: number;
+  /** Default: a GET. It is sent again after a redirect, which from a responder means that it has moved. */
+  readonly post?: { readonly type: string; readonly body: Uint8Array };
 }
 
 /** Resolves the name once and dials what it has checked, so that a second answer from DNS cannot differ. */
@@ -43,14 +46,14 @@ function encrypt(socket: Socket, host: string): Socket {
   return tls.connect({ socket, servername: net.isIP(host) ? undefined : host, ca: [], rejectUnauthorized: false });
 }
 
-async function readBody(response: IncomingMessage): Promise<Buffer> {
-  const tooLarge = `it is larger than ${MAX_BYTES / 1024} KiB`;
-  if (Number(response.headers['content-length']) > MAX_BYTES) throw new Error(tooLarge);
+async function readBody(response: IncomingMessage, maxBytes: number = MAX_BYTES): Promise<Buffer> {
+  const tooLarge = `it is larger than ${maxBytes / 1024} KiB`;
+  if (Number(response.headers['content-length']) > maxBytes) throw new Error(tooLarge);
   const chunks: Buffer[] = [];
   let size = 0;
   for await (const chunk of response) {
     size += chunk.length;
-    if (size > MAX_BYTES) throw new Error(tooLarge);
+    if (size > maxBytes) throw new Error(tooLarge);
     chunks.push(chunk);
   }
   return Buffer.concat(chunks);
@@ -71,16 +74,19 @@ async function requestOnce(url: URL, options: DownloadOptions, signal: AbortSign
   const socket = isSecure ? encrypt(plain, host) : plain;
   try {
     const response = await new Promise<IncomingMessage>((resolve, reject) => {
-      const request = { path: url.pathname + url.search, headers: { host: url.host }, signal };
-      get({ ...request, createConnection: () => socket }, resolve)
+      const { post } = options;
+      const headers = { host: url.host, ...(post && { 'content-type': post.type }) };
+      const head = { method: post ? 'POST' : 'GET', path: url.pathname + url.search, headers };
+      request({ ...head, signal, createConnection: () => socket }, resolve)
         // Unheard, an answer with status 101 ends the request with no event at all.
         .on('upgrade', resolve)
-        .on('error', reject);
+        .on('error', reject)
+        .end(post?.body);
     });
     const { statusCode = 0, headers } = response;
     if (REDIRECTS.includes(statusCode) && headers.location !== undefined) return new URL(headers.location, url);
     if (statusCode !== 200) throw new Error(`the server answered with status ${statusCode}`);
-    return await readBody(response);
+    return await readBody(response, options.maxBytes);
   } finally {
     socket.destroy();
   }
