@@ -42,7 +42,8 @@ export function sourceOf(folder: string, name: string): string {
   return existsSync(file) ? file : join(folder, 'src', name, 'main.ts');
 }
 
-export function readPlan(folder: string): Plan {
+/** `command` is what the package's launcher in bin/ imports. */
+export function readPlan(folder: string, command = 'cli/main'): Plan {
   const { name, exports, bin, dependencies, engines }: Manifest = JSON.parse(
     readFileSync(join(folder, 'package.json'), 'utf8'),
   );
@@ -54,7 +55,7 @@ export function readPlan(folder: string): Plan {
     modules: commonJS.length > 0 ? [] : namesIn(exports, 'js'),
     isPortable: typeof main === 'object' && namesIn(main.module, 'js').includes(MAIN),
     forBundlers: namesIn(exports, 'mjs'),
-    commands: namesIn(bin, 'js'),
+    commands: bin === undefined ? [] : [command],
     dependencies: Object.keys(dependencies ?? {}),
     target: engines.node.replace('>=', 'node'),
   };
