@@ -1,19 +1,22 @@
 // Gathers the facts: what a server or a file holds, what could be fetched, and what the verifier says.
+import { once } from 'node:events';
+import { isIP } from 'node:net';
+import tls from 'node:tls';
 import { VerifyError } from '../errors.js';
 import { readTimeout, withDeadline } from '../net/deadline.js';
-import { IssuerCache, withMissingIssuers } from '../net/issuers.js';
-import { parseProxy } from '../net/tunnel.js';
+import { IssuerCache } from '../net/issuers.js';
+import { type ProxySetting, proxyFor, readProxy } from '../net/proxy.js';
+import { openTunnel } from '../net/tunnel.js';
 import { TrustStore } from '../path/trust-store.js';
 import type { StapleStatus } from '../revocation/ocsp-status.js';
-import { shakeHands } from '../tls/client/handshake.js';
 import { defaultRoots } from '../tls/default-roots.js';
-import { verifyPresented } from '../tls/path-options.js';
-import { leafOf } from '../tls/peer.js';
-import { PeerCertificates } from '../tls/presented.js';
-import { enforceStaple, readStaple } from '../tls/staple.js';
-import type { Certificate } from '../x509/certificate.js';
+import { judge } from '../tls/judge.js';
+import { parseIfReadable } from '../tls/peer.js';
+import { presentedBy, presentedList } from '../tls/presented.js';
+import { type Certificate, fieldsOf } from '../x509/certificate.js';
 import { OID } from '../x509/extension-list.js';
 import { messageOf } from '../x509/message.js';
+import { parseCertificate } from '../x509/parse.js';
 import type { Check, Server } from './arguments.js';
 import { nameOfFile, readCertificates } from './files.js';
 import { leafFirst } from './lineage.js';
@@ -43,12 +46,24 @@ function nameOfServer({ host, port }: Server): string {
 }
 
 /** Shakes hands, and hangs up without sending anything. */
-async function visit(server: Server, servername: string | undefined, proxy: URL | undefined): Promise<Material> {
+async function visit(server: Server, name: string | undefined, setting: ProxySetting | undefined): Promise<Material> {
   const attempt = new AbortController();
+  const { host, port } = server;
   try {
-    return await withDeadline(attempt, readTimeout(), server.host, async () => {
-      const { socket, staple } = await shakeHands({ ...server, servername, ca: [] }, proxy, attempt);
-      return { given: new PeerCertificates(socket).all(), staple };
+    return await withDeadline(attempt, readTimeout(), host, async (signal) => {
+      const proxy = proxyFor(setting, { protocol: 'https:', host, port });
+      const tunnel = proxy && (await openTunnel(proxy, host, port, signal));
+      const servername = isIP(name ?? host) ? undefined : (name ?? host).replace(/\.$/, '');
+      const options = { host, port, socket: tunnel, servername, ca: [], rejectUnauthorized: false, requestOCSP: true };
+      const socket = tls.connect(options);
+      signal.addEventListener('abort', () => socket.destroy());
+      let staple: Buffer | undefined;
+      socket.on('OCSPResponse', (response) => {
+        staple = response ?? undefined;
+      });
+      await once(socket, 'secureConnect');
+      const [leaf = '', ...rest] = presentedBy(socket).all();
+      return { given: [parseCertificate(leaf), ...rest.flatMap(parseIfReadable)], staple };
     });
   } catch (error) {
     const { code, reason = messageOf(error) } = Object(error);
@@ -68,16 +83,16 @@ export async function examine(check: Check): Promise<Findings> {
   const { target, time, strict } = check;
   const isServer = typeof target !== 'string';
   const host = check.host ?? (isServer ? target.host : null);
-  const proxy = check.proxy ? parseProxy(check.proxy) : undefined;
+  const proxy = readProxy(check.proxy);
   const roots = await readRoots(check.roots);
   const material: Material = isServer
     ? await visit(target, check.host, proxy)
     : { given: leafFirst(await readCertificates(target)) };
   const { given } = material;
 
-  const options = { host, roots, time, strict, handledExtensions: [OID.tlsFeature] };
+  const path = { roots, time, strict, handledExtensions: [OID.tlsFeature] };
   const download = { proxy, addresses: check.allowPrivateAddresses ? ('any' as const) : undefined };
-  const fetchIssuers = isServer ? new IssuerCache().fetcher(download) : undefined;
+  const issuers = isServer ? new IssuerCache(download) : undefined;
   let findings: Findings = {
     target: isServer ? nameOfServer(target) : nameOfFile(target),
     isServer,
@@ -87,18 +102,16 @@ export async function examine(check: Check): Promise<Findings> {
     given,
     fetched: [],
   };
-  const verify = (fetched: readonly Certificate[]): readonly Certificate[] => {
-    findings = { ...findings, fetched };
-    return verifyPresented([...given, ...fetched], options);
+  const observe = (facts: Partial<Findings>): void => {
+    findings = { ...findings, ...facts };
   };
+  const evidence = { certificates: presentedList(given.map((each) => fieldsOf(each).der)), staple: material.staple };
 
   try {
     // Downloads have their own limits, but only a deadline's timer keeps the process alive for them.
-    const chain = await withDeadline(new AbortController(), 2 * readTimeout(), findings.target, (signal) =>
-      withMissingIssuers(leafOf(given), verify, fetchIssuers, signal),
+    await withDeadline(new AbortController(), 2 * readTimeout(), findings.target, async (signal) =>
+      judge(evidence, { path, host, staples: isServer, issuers, observe, signal: () => signal }),
     );
-    findings = { ...findings, chain, staple: readStaple(material.staple, chain, { time }) };
-    if (isServer) enforceStaple(findings.staple, chain);
     return findings;
   } catch (error) {
     if (!(error instanceof VerifyError) || error.code === 'ERR_INVALID_ARGUMENT') throw error;

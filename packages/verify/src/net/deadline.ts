@@ -9,6 +9,11 @@ export function readTimeout(handshakeTimeout: number = DEFAULT_TIMEOUT): number 
   throw invalidArgument('handshakeTimeout', 'a positive number of milliseconds', handshakeTimeout);
 }
 
+export function tookTooLong(peer: string, timeout: number): VerifyError {
+  const message = `The handshake with ${peer} and its checks took longer than ${timeout} ms.`;
+  return new VerifyError('ERR_HANDSHAKE_TIMEOUT', message);
+}
+
 /** Settles as `work` does, unless the signal aborts first. */
 export function untilAborted<T>(work: Promise<T>, signal: AbortSignal): Promise<T> {
   return new Promise((resolve, reject) => {
@@ -29,8 +34,7 @@ export async function withDeadline<T>(
   peer: string,
   work: (signal: AbortSignal) => Promise<T>,
 ): Promise<T> {
-  const message = `The handshake with ${peer} and its checks took longer than ${timeout} ms.`;
-  const timer = setTimeout(() => attempt.abort(new VerifyError('ERR_HANDSHAKE_TIMEOUT', message)), timeout);
+  const timer = setTimeout(() => attempt.abort(tookTooLong(peer, timeout)), timeout);
   try {
     attempt.signal.throwIfAborted();
     return await untilAborted(work(attempt.signal), attempt.signal);

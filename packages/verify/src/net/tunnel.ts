@@ -8,15 +8,6 @@ export function bareHost(url: URL): string {
   return url.hostname.replace(/^\[(.*)\]$/, '$1');
 }
 
-export function parseProxy(proxy: string): URL {
-  const url = URL.canParse(proxy) ? new URL(proxy) : undefined;
-  // The value may hold a password, so the message does not repeat it.
-  if (url?.protocol !== 'http:') {
-    throw new VerifyError('ERR_INVALID_ARGUMENT', 'Expected the proxy to be a URL such as http://proxy.example:3128.');
-  }
-  return url;
-}
-
 function credentials({ username, password }: URL): Record<string, string> {
   if (username === '' && password === '') return {};
   const pair = `${decodePercents(username)}:${decodePercents(password)}`;

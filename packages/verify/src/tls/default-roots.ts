@@ -1,6 +1,6 @@
 import { operatorRoots } from '@x/fallback/install';
 import { TrustStore } from '../path/trust-store.js';
-import { parseIfReadable } from './presented.js';
+import { parseIfReadable } from './peer.js';
 
 let store: TrustStore | undefined;
 

@@ -1,7 +1,8 @@
 export { createAgent } from './client/agent.js';
-export { connect } from './client/connector.js';
-export { createDispatcher, createFetch } from './client/dispatcher.js';
+export { connect } from './client/connect.js';
+export { createDispatcher } from './client/dispatcher.js';
+export { createFetch } from './client/fetch.js';
 export type { ClientOptions } from './client/options.js';
 export { type Peer, type VerifyPeer, verifiedPeer } from './peer.js';
 export { install } from './process/install.js';
-export { type ServerOptions, verifyClients } from './server.js';
+export { type ServerOptions, verifyClients } from './server/verify-clients.js';

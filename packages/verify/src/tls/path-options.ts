@@ -1,13 +1,11 @@
 import { settingsOf, type VerifyOptions } from '../path/options.js';
 import { TrustStore } from '../path/trust-store.js';
-import { verify } from '../path/verify.js';
-import type { Certificate } from '../x509/certificate.js';
-import { leafOf } from './peer.js';
+import { crlSetOf } from '../revocation/crl-set.js';
 
 export type PathOptions = Omit<VerifyOptions, 'host'>;
 
 /** A record, so that the compiler misses an option that `verify` gains. */
-const PATH_OPTIONS: Record<keyof PathOptions, true> = {
+export const PATH_OPTIONS: Record<keyof PathOptions, true> = {
   crlite: true,
   crls: true,
   email: true,
@@ -26,14 +24,9 @@ const PATH_OPTIONS: Record<keyof PathOptions, true> = {
 /** Parts the options of `verify` from the others, and checks them now rather than on the first connection. */
 export function splitPathOptions<Others>(options: PathOptions & Others): [PathOptions, Others] {
   const given = Object.entries(options).filter(([, value]) => value !== undefined);
-  const path: PathOptions = Object.fromEntries(given.filter(([name]) => Object.hasOwn(PATH_OPTIONS, name)));
+  const asGiven: PathOptions = Object.fromEntries(given.filter(([name]) => Object.hasOwn(PATH_OPTIONS, name)));
   const others = Object.fromEntries(given.filter(([name]) => !Object.hasOwn(PATH_OPTIONS, name)));
+  const path = Array.isArray(asGiven.crls) ? { ...asGiven, crls: crlSetOf(asGiven.crls) } : asGiven;
   settingsOf({ roots: new TrustStore([]), ...path, host: null });
   return [path, others as Others];
-}
-
-/** The verified chain of the first certificate, built from the others and from `options.intermediates`. */
-export function verifyPresented(certificates: readonly Certificate[], options: VerifyOptions): readonly Certificate[] {
-  const intermediates = [...certificates.slice(1), ...[options.intermediates ?? []].flat()];
-  return verify(leafOf(certificates), { ...options, intermediates }).chain;
 }

@@ -1,8 +1,9 @@
 import type { Socket } from 'node:net';
-import { TLSSocket } from 'node:tls';
 import { invalidArgument, VerifyError } from '../errors.js';
-import type { Certificate } from '../x509/certificate.js';
+import { type Certificate, fieldsOf } from '../x509/certificate.js';
 import { messageOf } from '../x509/message.js';
+import { parseCertificate } from '../x509/parse.js';
+import { quote } from '../x509/printable.js';
 
 export interface Peer {
   /** What the peer sent, its own certificate first. Anyone can send any certificate after the first. */
@@ -14,8 +15,8 @@ export interface Peer {
 /** Only `true` accepts. A thrown error refuses, and becomes the cause. */
 export type VerifyPeer = (peer: Peer) => boolean | Promise<boolean>;
 
-// A property and not a WeakMap, because http2 hands out a proxy in place of the socket.
-const PEER = Symbol('verified peer');
+// A property and not a WeakMap, because http2 hands out a proxy in place of the socket. One key for all copies.
+const PEER = Symbol.for('@x/verify/peer');
 
 /**
  * The peer of a connection that this package has verified, or undefined for any other socket.
@@ -24,16 +25,36 @@ const PEER = Symbol('verified peer');
  * server.on('request', (request, response) => response.end(verifiedPeer(request.socket)?.presented[0]?.subject));
  */
 export function verifiedPeer(socket: Socket): Peer | undefined {
-  return Reflect.get(socket, PEER);
+  // Version 1.0.0 has a symbol of its own.
+  const keyOfOld = (): symbol | undefined =>
+    Object.getOwnPropertySymbols(socket).find(({ description }) => description === 'verified peer');
+  return Reflect.get(socket, PEER) ?? Reflect.get(socket, keyOfOld() ?? PEER);
 }
 
-export function createPeer(presented: readonly Certificate[], chain: readonly Certificate[]): Peer {
-  return Object.freeze({ presented: Object.freeze([...presented]), chain: Object.freeze([...chain]) });
+/** One that cannot be read can be part of no path, and need not spoil a path that does without it. */
+export function parseIfReadable(input: string | Uint8Array): Certificate[] {
+  try {
+    return [parseCertificate(input)];
+  } catch {
+    return [];
+  }
 }
 
-export function leafOf(presented: readonly Certificate[]): Certificate {
+export function createPeer(sent: readonly Buffer[], chain: readonly Certificate[]): Peer {
+  const presented = sent.flatMap((der, index) => {
+    const parsed = chain.find((each) => fieldsOf(each).der.equals(der));
+    return parsed ?? (index === 0 ? parseCertificate(der) : parseIfReadable(der));
+  });
+  return Object.freeze({ presented: Object.freeze(presented), chain: Object.freeze([...chain]) });
+}
+
+export function leafOf<T>(presented: readonly T[]): T {
   if (presented[0] !== undefined) return presented[0];
   throw new VerifyError('ERR_NO_PEER_CERTIFICATE', 'The peer sent no certificate.');
+}
+
+export function closedEarly(): VerifyError {
+  return new VerifyError('ERR_CONNECTION_CLOSED', 'The connection closed before the peer was verified.');
 }
 
 export function checkCallback(verifyPeer: VerifyPeer | undefined): void {
@@ -57,28 +78,12 @@ export async function askApplication(verifyPeer: VerifyPeer, peer: Peer): Promis
 }
 
 /** TLS 1.2 lets a peer shake hands again. A verdict is for one certificate, so that must not change. */
-export function pinAcrossRenegotiation(socket: TLSSocket, leaf: Certificate, side: 'client' | 'server'): void {
-  const check = (): void => {
-    const raw: Buffer | undefined = TLSSocket.prototype.getPeerCertificate.call(socket)?.raw;
-    // A client can resume only the session that it has, and then is shown no certificate.
-    if (raw?.equals(leaf.der) || (side === 'client' && socket.isSessionReused())) {
-      if (verifiedPeer(socket) !== undefined) markAuthorized(socket);
-      return;
-    }
-    const message = `The peer renegotiated with a certificate other than "${leaf.label}".`;
-    socket.destroy(new VerifyError('ERR_PEER_CHANGED', message, { certificate: leaf }));
-  };
-  // After Node's own listener, which needs an open socket, and before any of the application's.
-  if (side === 'client') socket.prependListener('secureConnect', check);
-  else socket.on('secure', check);
+export function checkUnchanged(leaf: Certificate, [now]: readonly Buffer[]): void {
+  if (now?.equals(fieldsOf(leaf).der)) return;
+  const message = `The peer renegotiated with a certificate other than ${quote(leaf.label)}.`;
+  throw new VerifyError('ERR_PEER_CHANGED', message, { certificate: leaf });
 }
 
-/** Node was told to check nothing, and has recorded a failure. Libraries read these two. */
-function markAuthorized(socket: TLSSocket): void {
-  Object.assign(socket, { authorized: true, authorizationError: null });
-}
-
-export function markVerified(socket: TLSSocket, peer: Peer): void {
-  Object.defineProperty(socket, PEER, { value: peer });
-  markAuthorized(socket);
+export function markVerified(socket: Socket, peer: Peer): void {
+  if (!Object.hasOwn(socket, PEER)) Object.defineProperty(socket, PEER, { value: peer });
 }

@@ -133,14 +133,14 @@ test('downloads once for concurrent connections and for later ones, but tries ag
 
 test('keeps a hundred files, and refuses one with too many certificates', async () => {
   const repository = await serveFiles();
-  const fetchIssuers = new IssuerCache().fetcher({ addresses: 'any' });
+  const issuers = new IssuerCache({ addresses: 'any' });
   const paths = Array.from({ length: 101 }, (_, index) => `/${index}`);
   for (const path of paths) repository.files[path] = intermediate.der;
-  for (const path of [...paths, '/1', '/0']) await fetchIssuers(repository.url(path));
+  for (const path of [...paths, '/1', '/0']) await issuers.fetch(repository.url(path));
   expect(repository.requests).toEqual([...paths, '/0']);
 
   repository.files['/many'] = intermediate.pem.repeat(33);
-  await expect(fetchIssuers(repository.url('/many'))).rejects.toThrow('more than 32 certificates');
+  await expect(issuers.fetch(repository.url('/many'))).rejects.toThrow('more than 32 certificates');
 });
 
 test('handshakeTimeout covers a download', async () => {

@@ -1,111 +1,89 @@
-import type { ConnectionOptions, TLSSocket } from 'node:tls';
-import { invalidArgument, VerifyError } from '../../errors.js';
-import { BoundedCache } from '../../net/bounded-cache.js';
-import { withDeadline } from '../../net/deadline.js';
-import { type FetchIssuers, IssuerCache } from '../../net/issuers.js';
-import { askApplication, leafOf, markVerified, pinAcrossRenegotiation } from '../peer.js';
-import { PeerCertificates } from '../presented.js';
+import { isIP } from 'node:net';
+import tls, { type ConnectionOptions, type TLSSocket } from 'node:tls';
+import { tookTooLong } from '../../net/deadline.js';
+import { proxyFor } from '../../net/proxy.js';
+import { Tunnel } from '../../net/tunnel-stream.js';
+import { dialledName } from '../node-internals.js';
+import { closedEarly, markVerified } from '../peer.js';
 import { requireNode } from '../runtime.js';
-import { expectedHost, type Handshake, shakeHands, shareContext, type Target } from './handshake.js';
-import { type ClientOptions, hasOwnCheck, type Policy, readOptions, refuseConflicts } from './options.js';
-import { judgeServer, type Verdict } from './verdict.js';
+import { shareContext, withGate } from './context.js';
+import { type Attempt, Keepers } from './keeper.js';
+import { type ClientOptions, type Policy, readOptions, warnOfUnverified } from './options.js';
 
-/** As in Node, a socket that is being upgraded remembers the name that it dialled. */
-function hostOf({ host, socket }: ConnectionOptions): string {
-  return host || (socket && Reflect.get(socket, '_host')) || 'localhost';
+const DEFAULT_CACHED_SESSIONS = 100;
+
+/** Node's own, unless the application replaced it before this module was loaded. */
+const stockCheck = tls.checkServerIdentity.name === 'checkServerIdentity' ? tls.checkServerIdentity : undefined;
+
+const acceptIdentity = (): undefined => undefined;
+
+/** The check that the application has asked for: in the options, or for the whole process. */
+function ownCheck({ checkServerIdentity }: ConnectionOptions): ConnectionOptions['checkServerIdentity'] {
+  return checkServerIdentity ?? (tls.checkServerIdentity === stockCheck ? undefined : tls.checkServerIdentity);
 }
 
-/** What Node would have done with an application's own check, had it been left to verify. */
-function checkIdentity(target: Target, socket: TLSSocket): void {
-  const error = target.checkServerIdentity?.(expectedHost(target), socket.getPeerCertificate(true));
-  if (error) throw error;
+/** RFC 6066 §3: the name is sent without a trailing dot, and an IP address is not sent. */
+function serverName(host: string, servername = host): string | undefined {
+  return servername === '' || isIP(servername) ? undefined : servername.replace(/\.$/, '');
 }
 
-/** Opens connections for every kind of client, and gives out none before its verdict. */
+/** Opens the connections of every kind of client. */
 export class Connector {
   /** The options that are for Node rather than for us. */
   readonly transport: ConnectionOptions;
   readonly policy: Policy;
-  readonly #fetchIssuers: FetchIssuers | undefined;
+  readonly maxCachedSessions: number;
+  readonly #keepers: Keepers;
   readonly #contextFor: ReturnType<typeof shareContext>;
-  /** A resumed session shows no certificate, so a session is kept only with the verdict that it earned. */
-  readonly #sessions: BoundedCache<{ readonly session: Buffer; readonly verdict: Verdict }>;
 
-  constructor(options: ClientOptions & { maxCachedSessions?: number }, issuers = new IssuerCache()) {
+  constructor(options: ClientOptions & { maxCachedSessions?: number }, downloads: 'own' | 'shared' = 'own') {
     requireNode();
     ({ policy: this.policy, transport: this.transport } = readOptions(options));
-    this.#fetchIssuers = this.policy.download && issuers.fetcher(this.policy.download);
+    this.maxCachedSessions = options.maxCachedSessions ?? DEFAULT_CACHED_SESSIONS;
+    this.#keepers = new Keepers(this.policy, Math.max(this.maxCachedSessions, DEFAULT_CACHED_SESSIONS), downloads);
     this.#contextFor = shareContext(this.transport);
-    this.#sessions = new BoundedCache(options.maxCachedSessions ?? 100);
   }
 
   /**
-   * `options` holds `transport` and what a request adds to it. Connections that give the same
-   * `sessionKey` may resume each other's sessions, so it must tell apart servers and client certificates.
+   * Like `tls.connect`, which `dial` must call: the socket comes at once and may be written to, but nothing leaves
+   * or arrives before `secureConnect`. `options` holds `transport` and what a request adds to it.
    */
-  async connect(options: ConnectionOptions, attempt: AbortController, sessionKey?: string): Promise<TLSSocket> {
-    refuseConflicts(options);
-    const { proxy, timeout, verifyPeer } = this.policy;
-    const target = { ...options, host: hostOf(options), secureContext: this.#contextFor(options) };
-    const key = hasOwnCheck(options) ? undefined : sessionKey;
-    const earlier = key === undefined ? undefined : this.#sessions.get(key);
+  open(options: ConnectionOptions, dial: (options: ConnectionOptions) => TLSSocket = tls.connect): TLSSocket {
+    warnOfUnverified(options);
+    const host = options.host || (options.socket && dialledName(options.socket)) || 'localhost';
+    const port = Number(options.port);
+    const attempt: Attempt = {
+      host: options.servername || host,
+      checkServerIdentity: ownCheck(options),
+      // A peer that has hung up no longer keeps the process alive for the verdict.
+      onWait: () => timer.ref(),
+      onHangUp: () => socket.authorized || socket.destroy(closedEarly()),
+      onAccept(verified, peer) {
+        for (const each of [verified, socket]) markVerified(each, peer);
+      },
+    };
+    const secureContext = withGate(this.#contextFor(options), () => this.#keepers.create(attempt));
+    const isRemote = !options.socket && !options.path;
+    const proxy = isRemote ? proxyFor(this.policy.proxy, { protocol: 'https:', host, port }) : undefined;
+    const tunnel = proxy && new Tunnel();
 
-    try {
-      return await withDeadline(attempt, timeout, target.host, async (signal) => {
-        const handshake = await shakeHands({ ...target, session: earlier?.session }, proxy, attempt);
-        const { socket } = handshake;
-        const isResumed = earlier !== undefined && socket.isSessionReused();
-        const verdict = isResumed ? earlier.verdict : await this.#judge(handshake, target, signal);
-        if (isResumed) pinAcrossRenegotiation(socket, leafOf(verdict.peer.presented), 'client');
-        if (hasOwnCheck(options) && !socket.destroyed) checkIdentity(target, socket);
-        if (verifyPeer !== undefined) await askApplication(verifyPeer, verdict.peer);
+    const socket = dial({
+      ...options,
+      host,
+      servername: serverName(host, options.servername ?? undefined),
+      socket: tunnel ?? options.socket,
+      secureContext,
+      rejectUnauthorized: true,
+      checkServerIdentity: acceptIdentity,
+    });
+    if (proxy) tunnel?.carry(socket, { proxy, host, port, timeout: options.timeout });
 
-        signal.throwIfAborted();
-        if (socket.destroyed) {
-          throw new VerifyError('ERR_CONNECTION_CLOSED', `${target.host} closed the connection while it was verified.`);
-        }
-        if (key !== undefined) {
-          handshake.onSession((session) => this.#sessions.set(key, { session, verdict }, verdict.expires));
-        }
-        markVerified(socket, verdict.peer);
-        handshake.release();
-        return socket;
-      });
-    } catch (error) {
-      if (key !== undefined) this.#sessions.delete(key);
-      throw error;
-    }
-  }
-
-  #judge({ socket, staple }: Handshake, target: Target, signal: AbortSignal): Promise<Verdict> {
-    const certificates = new PeerCertificates(socket);
-    pinAcrossRenegotiation(socket, leafOf(certificates.linked()), 'client');
-    return judgeServer({ host: expectedHost(target), certificates, staple }, this.policy, this.#fetchIssuers, signal);
-  }
-}
-
-const sharedIssuers = new IssuerCache();
-
-/**
- * Like `tls.connect`, but resolves only once the server has been verified.
- *
- * @example
- * const socket = await connect({ host: 'example.com', port: 443, ALPNProtocols: ['h2'] });
- * const session = http2.connect('https://example.com', { createConnection: () => socket });
- */
-export async function connect(
-  options: ClientOptions & ConnectionOptions & { signal?: AbortSignal },
-): Promise<TLSSocket> {
-  const connector = new Connector(options, sharedIssuers);
-  const { port, path, socket, signal } = options;
-  if (!port && !path && !socket) throw invalidArgument('port', 'a number, unless there is a path or a socket', port);
-  signal?.throwIfAborted();
-  const attempt = new AbortController();
-  const abort = (): void => attempt.abort(signal?.reason);
-  signal?.addEventListener('abort', abort);
-  try {
-    return await connector.connect(connector.transport, attempt);
-  } finally {
-    signal?.removeEventListener('abort', abort);
+    const { timeout } = this.policy;
+    const timer = setTimeout(() => socket.destroy(tookTooLong(host, timeout)), timeout).unref();
+    const stop = (): void => {
+      clearTimeout(timer);
+      socket.off('secureConnect', stop).off('close', stop);
+    };
+    return socket.on('secureConnect', stop).on('close', stop);
   }
 }

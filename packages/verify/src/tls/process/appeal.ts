@@ -9,9 +9,9 @@ import { type Certificate, fieldsOf } from '../../x509/certificate.js';
 import { attributeValues, COMMON_NAME } from '../../x509/name.js';
 import { parseCertificate } from '../../x509/parse.js';
 import { quote } from '../../x509/printable.js';
-import { verifyPresented } from '../path-options.js';
-import { leafOf } from '../peer.js';
-import { PeerCertificates } from '../presented.js';
+import { judge } from '../judge.js';
+import { leafOf, parseIfReadable } from '../peer.js';
+import { presentedBy, presentedList } from '../presented.js';
 import { KnownIssuers } from '../resumption.js';
 import type { Appeal, Failure } from './hook.js';
 
@@ -54,17 +54,14 @@ export class ConstrainedRoots {
   }
 
   judge(appeal: Appeal): Failure | null {
-    const { socket, failure, rejectUnauthorized } = appeal;
+    const { socket, failure } = appeal;
     const verify = (sent: Certificate[]): void => this.#verify(sent, appeal);
     try {
       if (socket.isSessionReused()) {
         const leaf = leafOfSession(socket);
         verify([leaf, ...this.#issuers.recall(leaf)]);
       } else {
-        const certificates = new PeerCertificates(socket);
-        // A connection that goes on whatever we say is not worth a second reading.
-        if (rejectUnauthorized) certificates.try(verify);
-        else verify(certificates.linked());
+        verify(presentedBy(socket).candidates().flatMap(parseIfReadable));
       }
       return null;
     } catch (error) {
@@ -78,7 +75,11 @@ export class ConstrainedRoots {
     const { anchors } = contentsOf(this.#store);
     if (!sent.some((certificate) => anchors.withSubject(fieldsOf(certificate).issuer).length > 0)) throw failure;
     // The host is left to Node, or to the application's own checkServerIdentity.
-    const chain = verifyPresented(sent, { host: null, roots: this.#store, crls: crl ? [crl].flat() : undefined });
+    const certificates = presentedList(sent.map((each) => fieldsOf(each).der));
+    const { chain } = judge(
+      { certificates },
+      { host: null, path: { roots: this.#store, crls: crl ? [crl].flat() : undefined } },
+    );
     refuseHostInCommonName(chain);
     this.#issuers.remember(chain);
   }

@@ -11,7 +11,7 @@ import { afterEach, describe, expect, test } from '@jest/globals';
 import { createLeaf, createSelfSignedLeaf, daysFromNow, ext } from '@x/test-pki';
 import { closeServers, identity, listen } from '@x/test-pki/servers';
 import { verifiedPeer, verifyClients } from '@x/verify/tls';
-import { fingerprints, intermediate, leaf, root, roots, VERSIONS } from './support/pki.js';
+import { fingerprints, intermediate, leaf, root, roots, VERSIONS } from '../support/pki.js';
 
 afterEach(closeServers);
 

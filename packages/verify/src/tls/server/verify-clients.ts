@@ -1,22 +1,26 @@
 import { Server, type TLSSocket } from 'node:tls';
-import { invalidArgument, VerifyError } from '../errors.js';
-import { readTimeout, withDeadline } from '../net/deadline.js';
-import type { Certificate } from '../x509/certificate.js';
-import { formatTime, quote } from '../x509/printable.js';
-import { type PathOptions, splitPathOptions, verifyPresented } from './path-options.js';
+import { invalidArgument, VerifyError } from '../../errors.js';
+import { readTimeout } from '../../net/deadline.js';
+import { type Certificate, fieldsOf } from '../../x509/certificate.js';
+import { parseCertificate } from '../../x509/parse.js';
+import { formatTime, quote } from '../../x509/printable.js';
+import { judge } from '../judge.js';
+import { type PathOptions, splitPathOptions } from '../path-options.js';
 import {
   askApplication,
   checkCallback,
+  checkUnchanged,
   createPeer,
   leafOf,
   markVerified,
   type Peer,
-  pinAcrossRenegotiation,
   type VerifyPeer,
-} from './peer.js';
-import { PeerCertificates } from './presented.js';
-import { KnownIssuers } from './resumption.js';
-import { requireNode } from './runtime.js';
+  verifiedPeer,
+} from '../peer.js';
+import { presentedBy, presentedList } from '../presented.js';
+import { KnownIssuers } from '../resumption.js';
+import { requireNode } from '../runtime.js';
+import { keepWaiting } from './waiting.js';
 
 /** `roots`, `verifyPeer` or both, and with `roots` the other options of `verify`. */
 export interface ServerOptions extends PathOptions {
@@ -41,29 +45,34 @@ function checkDates(certificate: Certificate, time = new Date()): void {
 }
 
 function identifyClient(socket: TLSSocket, path: PathOptions, issuers: KnownIssuers): Peer {
-  const presented = new PeerCertificates(socket).affordable();
-  const leaf = leafOf(presented);
+  const sent = presentedBy(socket).affordable();
   if (path.roots === undefined) {
-    checkDates(leaf, path.time);
-    return createPeer(presented, []);
+    const peer = createPeer(sent, []);
+    checkDates(leafOf(peer.presented), path.time);
+    return peer;
   }
-  const remembered = socket.isSessionReused() ? issuers.recall(leaf) : [];
-  const chain = verifyPresented([...presented, ...remembered], {
-    ...path,
-    purpose: path.purpose ?? 'clientAuth',
-    host: null,
-  });
+  const remembered = socket.isSessionReused() ? issuers.recall(parseCertificate(leafOf(sent))) : [];
+  const certificates = presentedList([...sent, ...remembered.map((each) => fieldsOf(each).der)]);
+  const { chain } = judge({ certificates }, { path: { ...path, purpose: path.purpose ?? 'clientAuth' }, host: null });
   issuers.remember(chain);
-  return createPeer(presented, chain);
+  return createPeer(sent, chain);
 }
 
-/** Nobody else listens yet, and older versions of Node leave a socket open after an error of TLS. */
-async function askWhileSound(socket: TLSSocket, timeout: number, ask: () => Promise<void>): Promise<void> {
-  const attempt = new AbortController();
-  const fail = (error: Error): void => attempt.abort(error);
-  socket.on('error', fail);
-  await withDeadline(attempt, timeout, 'a client', ask);
-  socket.off('error', fail);
+/** Node was told to check nothing, and has recorded a failure. Libraries read these two. */
+function markAuthorized(socket: TLSSocket): void {
+  Object.assign(socket, { authorized: true, authorizationError: null });
+}
+
+function pinAcrossRenegotiation(socket: TLSSocket, { presented }: Peer): void {
+  const check = (): void => {
+    try {
+      checkUnchanged(leafOf(presented), presentedBy(socket).linked());
+      if (verifiedPeer(socket) !== undefined) markAuthorized(socket);
+    } catch (error) {
+      socket.destroy(error as Error);
+    }
+  };
+  socket.on('secure', check);
 }
 
 function readServerOptions(options: ServerOptions): { path: PathOptions; verifyPeer?: VerifyPeer; timeout: number } {
@@ -97,18 +106,10 @@ export function verifyClients(server: Server, options: ServerOptions): void {
   const issuers = new KnownIssuers();
   const emit: (event: string | symbol, ...args: unknown[]) => boolean = server.emit.bind(server);
 
-  async function judge(socket: TLSSocket): Promise<void> {
-    const peer = identifyClient(socket, path, issuers);
-    pinAcrossRenegotiation(socket, leafOf(peer.presented), 'server');
-    if (verifyPeer !== undefined) await askWhileSound(socket, timeout, () => askApplication(verifyPeer, peer));
+  function admit(socket: TLSSocket, peer: Peer): void {
     markVerified(socket, peer);
-  }
-
-  function admit(socket: TLSSocket): void {
-    if (socket.destroyed) return;
+    markAuthorized(socket);
     emit('secureConnection', socket);
-    // Data waits for a reader, but the end of a half-open connection that brought none does not.
-    if (socket.readableEnded) socket.emit('end');
   }
 
   function refuse(socket: TLSSocket, error: unknown): void {
@@ -116,17 +117,26 @@ export function verifyClients(server: Server, options: ServerOptions): void {
     emit('tlsClientError', error, socket);
   }
 
+  function hear(socket: TLSSocket): void {
+    let peer: Peer;
+    try {
+      peer = identifyClient(socket, path, issuers);
+    } catch (error) {
+      refuse(socket, error);
+      return;
+    }
+    pinAcrossRenegotiation(socket, peer);
+    const outcomes = { admit: () => admit(socket, peer), refuse: (error: unknown) => refuse(socket, error) };
+    if (verifyPeer === undefined) outcomes.admit();
+    else keepWaiting(socket, askApplication(verifyPeer, peer), timeout, outcomes);
+  }
+
   guarded.add(server);
   Object.assign(server, { requestCert: true, rejectUnauthorized: false });
   // A listener would be too late: https and http2 start to read requests in theirs.
   server.emit = (event: string | symbol, ...args: unknown[]): boolean => {
     if (event !== 'secureConnection') return emit(event, ...args);
-    const socket = args[0] as TLSSocket;
-    // Outside the promise, so that what a handler throws is an uncaught exception, as it always is.
-    judge(socket).then(
-      () => process.nextTick(admit, socket),
-      (error) => process.nextTick(refuse, socket, error),
-    );
+    hear(args[0] as TLSSocket);
     return true;
   };
 }

@@ -1,0 +1,106 @@
+// The one judge. Clients, servers, the process hook and x-verify all have their verdict on a peer from here.
+import { VerifyError } from '../errors.js';
+import { completeChain, type IssuerCache } from '../net/issuers.js';
+import { verify } from '../path/verify.js';
+import type { StapleStatus } from '../revocation/ocsp-status.js';
+import { type Certificate, fieldsOf } from '../x509/certificate.js';
+import { OID } from '../x509/extension-list.js';
+import { defaultRoots } from './default-roots.js';
+import type { PathOptions } from './path-options.js';
+import { leafOf, parseIfReadable } from './peer.js';
+import type { Presented } from './presented.js';
+import { enforceStaple, readStaple } from './staple.js';
+
+const VERDICT_LIFETIME = 5 * 60_000;
+
+export interface Evidence {
+  readonly certificates: Presented;
+  /** The OCSP response that a server stapled. */
+  readonly staple?: Buffer;
+}
+
+export interface Rules {
+  /** Without `roots`, those that this thread trusts now. */
+  readonly path: PathOptions;
+  readonly host: string | null;
+  /** Whether a staple was asked for. Then it is checked, and must-staple is enforced. */
+  readonly staples?: boolean;
+  /** Where missing intermediates come from. */
+  readonly issuers?: IssuerCache;
+  /** With `false`, only those that are in the cache already. */
+  readonly downloads?: boolean;
+  /** Asked for only if there is something to wait for. */
+  readonly signal?: () => AbortSignal;
+  /** Hears each fact as it is found, whatever the verdict. */
+  readonly observe?: (facts: {
+    readonly fetched?: readonly Certificate[];
+    readonly chain?: readonly Certificate[];
+    readonly staple?: StapleStatus;
+  }) => void;
+}
+
+export interface Verdict {
+  /** From the leaf to the anchor. */
+  readonly chain: readonly Certificate[];
+  /** Until when a session may be resumed on the strength of it, in milliseconds since 1970. */
+  readonly expires: number;
+}
+
+/** Continues at once with a value, and later with a promise: a verdict that need not wait must not. */
+export function andThen<T, U>(value: T | Promise<T>, next: (value: T) => U | Promise<U>): U | Promise<U> {
+  return value instanceof Promise ? value.then(next) : next(value);
+}
+
+/** Tries the linked certificates and then, since reading them is dear, all that were sent. */
+function findChain(certificates: Presented, fetched: readonly Certificate[], rules: Rules): readonly Certificate[] {
+  const { path, host, staples } = rules;
+  const handledExtensions = staples ? [OID.tlsFeature, ...(path.handledExtensions ?? [])] : path.handledExtensions;
+  const linked = certificates.linked();
+  const through = (sent: readonly (Buffer | Certificate)[]): readonly Certificate[] => {
+    const intermediates = [...sent, ...fetched, ...[path.intermediates ?? []].flat()];
+    return verify(leafOf(linked), {
+      ...path,
+      roots: path.roots ?? defaultRoots(),
+      host,
+      handledExtensions,
+      intermediates,
+    }).chain;
+  };
+  try {
+    return through(linked.slice(1));
+  } catch (error) {
+    if (linked.length === 0) throw error;
+    const all = certificates.candidates();
+    const isUnreadable = error instanceof VerifyError && error.certificate === undefined;
+    if (!isUnreadable && all.every((der) => linked.some((tried) => tried.equals(der)))) throw error;
+    return through(all.slice(1).flatMap(parseIfReadable));
+  }
+}
+
+/** What is left to ask of a chain that is valid: its staple. */
+export function judgeStaple(chain: readonly Certificate[], { staple }: Evidence, rules: Rules): Verdict {
+  const status = rules.staples ? readStaple(staple, chain, rules.path) : undefined;
+  rules.observe?.({ chain, staple: status });
+  if (rules.staples) enforceStaple(status, chain);
+  // We do not know when a CRL goes stale, so a verdict that rests on one is not used again.
+  const limits = [
+    Date.now() + (rules.path.crls ? 0 : VERDICT_LIFETIME),
+    ...chain.map((each) => fieldsOf(each).notAfter),
+  ];
+  return { chain, expires: Math.min(...limits, ...(status?.status === 'good' ? [status.until] : [])) };
+}
+
+/** Throws or rejects to refuse. It has read what it needs from a socket by the time that it returns. */
+export function judge(evidence: Evidence, rules: Rules & { readonly issuers?: undefined }): Verdict;
+export function judge(evidence: Evidence, rules: Rules): Verdict | Promise<Verdict>;
+export function judge(evidence: Evidence, rules: Rules): Verdict | Promise<Verdict> {
+  const { certificates } = evidence;
+  const { issuers, downloads = true, signal } = rules;
+  const find = (fetched: readonly Certificate[]): readonly Certificate[] => {
+    rules.observe?.({ fetched });
+    return findChain(certificates, fetched, rules);
+  };
+  const sent = (): readonly Certificate[] => certificates.candidates().flatMap(parseIfReadable);
+  const chain = issuers ? completeChain(find, sent, { issuers, downloads, signal }) : find([]);
+  return andThen(chain, (found) => judgeStaple(found, evidence, rules));
+}

@@ -1,0 +1,27 @@
+import { X509Certificate } from 'node:crypto';
+import { type Certificate, fieldsOf } from '../x509/certificate.js';
+import type { Handshake } from './gate.js';
+import { type Description, show } from './node-internals.js';
+
+/** Roots and intermediates come again and again. */
+const descriptions = new WeakMap<Buffer, Description>();
+
+function describe(der: Buffer): Description {
+  let description = descriptions.get(der);
+  if (description === undefined) {
+    const certificate = new X509Certificate(der);
+    const { infoAccess } = certificate;
+    description = { ...certificate.toLegacyObject(), ...(infoAccess === undefined ? {} : { infoAccess }) };
+    descriptions.set(der, description);
+  }
+  return description;
+}
+
+/** Makes `getPeerCertificate(true)` lead up to the root, as it does in Node, so that a pin on any link finds it. */
+export function showVerifiedChain({ handle, certificates }: Handshake, chain: readonly Certificate[]): void {
+  const links = chain.map((certificate) => {
+    const { der } = fieldsOf(certificate);
+    return certificates.shown.links.find(({ raw }) => raw.equals(der)) ?? describe(der);
+  });
+  show(handle, { links, isClosed: chain.at(-1)?.isSelfIssued === true });
+}
