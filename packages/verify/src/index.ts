@@ -7,3 +7,4 @@ export type { Block } from './revocation/block.js';
 export { type AltName, Certificate, type Extension, type SignatureOptions } from './x509/certificate.js';
 export type { KeyUsage } from './x509/extensions.js';
 export { type Input, parseCertificate, parseCertificates } from './x509/parse.js';
+export { splitSCTList } from './x509/sct-list.js';

@@ -11,8 +11,7 @@ beforeAll(() =>
   jest.isolateModulesAsync(async () => {
     other = {
       ...(await import('@x/verify')),
-      ...(await import('../src/revocation/crl-set.js')),
-      ...(await import('../src/revocation/crlite.js')),
+      ...(await import('@x/verify/revocation')),
     };
   }),
 );

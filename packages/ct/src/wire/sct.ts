@@ -1,3 +1,4 @@
+import { splitSCTList } from '@x/verify';
 import { invalidOption } from '../options.js';
 import { HASH_LENGTH } from '../tree/hash.js';
 import { decodeBase64 } from './base64.js';
@@ -67,17 +68,11 @@ export function toJSON({ id, timestamp, extensions, signature }: DecodedSCT): SC
   };
 }
 
-/** RFC 6962 §3.3. Each SCT has its own length, so that those of later versions can be passed over. */
+/** RFC 6962 §3.3. SCTs of later versions are passed over. */
 export function decodeSCTList(bytes: Uint8Array): DecodedSCT[] {
-  const outer = new Reader(bytes);
-  const list = new Reader(outer.vector(2));
-  outer.end();
-  const scts: DecodedSCT[] = [];
-  do {
-    const serialized = list.vector(2);
-    if ((serialized[0] ?? V1) === V1) scts.push(readSCT(serialized));
-  } while (!list.done);
-  return scts;
+  const scts = splitSCTList(bytes);
+  if (scts === undefined) throw malformedSCT('the lengths in its list do not add up');
+  return scts.filter((serialized) => (serialized[0] ?? V1) === V1).map(readSCT);
 }
 
 function parseText(text: string): SCT | Uint8Array {

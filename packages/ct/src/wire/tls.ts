@@ -28,10 +28,6 @@ export class Reader {
     this.#rest = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
   }
 
-  get done(): boolean {
-    return this.#rest.length === 0;
-  }
-
   bytes(length: number): Buffer {
     if (length > this.#rest.length) throw malformedSCT(`expected ${length} more bytes, got ${this.#rest.length}`);
     const bytes = this.#rest.subarray(0, length);
@@ -50,6 +46,6 @@ export class Reader {
   }
 
   end(): void {
-    if (!this.done) throw malformedSCT(`${this.#rest.length} bytes follow its end`);
+    if (this.#rest.length > 0) throw malformedSCT(`${this.#rest.length} bytes follow its end`);
   }
 }

@@ -3,7 +3,7 @@ import { createIntermediate, createLeaf, createRoot, daysFromNow, der, hasShared
 import { createFilter, embeddedSCTs } from '@x/test-pki/crlite';
 import { damaged, fuzz } from '@x/test-pki/fuzz';
 import { verifyPath } from '@x/verify';
-import { CRLite } from '../../src/revocation/crlite.js';
+import { CRLite } from '@x/verify/revocation';
 import { errorOf, hex, outcome, storeOf, verdict, verifyChain } from '../outcome.js';
 
 const root = createRoot();
