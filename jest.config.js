@@ -11,7 +11,7 @@ export default {
   transform: { '\\.ts$': ['@swc/jest', { jsc: { target: 'es2022', experimental: { keepImportAttributes: true } } }] },
   moduleNameMapper: {
     '^@x/(nss|fallback|onecrl|verify|keystore|ct)$': '<rootDir>/packages/$1/src/index.ts',
-    '^@x/fallback/(install)$': '<rootDir>/packages/fallback/src/$1.ts',
+    '^@x/fallback/(account|install)$': '<rootDir>/packages/fallback/src/$1.ts',
     '^@x/verify/(der|pem|files|tls)$': '<rootDir>/packages/verify/src/$1/index.ts',
     '^@x/verify/(revocation)$': '<rootDir>/packages/verify/src/$1.ts',
     '^(\\.{1,2}/.*)\\.js$': ['$1.js', '$1.ts'],

@@ -1,16 +1,18 @@
-import tls from 'node:tls';
 import { FallbackError } from './error.js';
-import { roots as mozillaRoots, PEMRoots, source } from './index.js';
-import { findPEMs, requireCertificates } from './pem.js';
-import { chosenRoots, reasonToLeaveAlone } from './trust/operator.js';
-import { state } from './trust/state.js';
-import { wrapCreateSecureContext } from './trust/wrap-contexts.js';
+import /* defer */ * as data from './index.js';
+import { requireCertificates } from './pem.js';
+import { type Bundle, bundleOf } from './trust/bundle.js';
+import { carryOut } from './trust/installation.js';
+import { mozilla } from './trust/mozilla.js';
+import { readFacts } from './trust/record.js';
 
 export interface InstallOptions {
   /** Install even where the process runs on a system store that has roots. Those roots stay. */
   readonly force?: boolean;
-  /** PEM texts, each of one certificate or more. Default: Mozilla's unconstrained roots. */
+  /** PEM texts, each of one certificate or more. Default: those of `PEMRoots()`. */
   readonly roots?: readonly string[];
+  /** As for `PEMRoots`. `false` also takes Mozilla's constrained roots out of `roots`, or out of an earlier bundle. */
+  readonly includeConstrained?: boolean;
 }
 
 export interface InstallResult {
@@ -20,32 +22,18 @@ export interface InstallResult {
   readonly reason: string;
 }
 
-function readRoots(roots: unknown): string[] {
+function readRoots(roots: unknown): Bundle {
   if (!Array.isArray(roots) || roots.some((text) => typeof text !== 'string')) {
     throw new FallbackError('ERR_INVALID_ARGUMENT', 'Expected `roots` to be an array of PEM strings.');
   }
-  const sound = new Set(mozillaRoots().map((root) => root.pem));
-  return roots.flatMap((text, index) => requireCertificates(text, `roots[${index}]`, sound));
-}
-
-function setDefaultRoots(roots: readonly string[]): void {
-  if (typeof tls.setDefaultCACertificates === 'function') {
-    tls.setDefaultCACertificates(roots);
-  } else if (process.versions.bun || process.versions.deno) {
-    const message = 'This runtime has no tls.setDefaultCACertificates. Upgrade it, or pass PEMRoots() as `ca`.';
-    throw new FallbackError('ERR_UNSUPPORTED_RUNTIME', message);
-  } else {
-    const shared = state();
-    shared.setRoots ??= wrapCreateSecureContext();
-    shared.setRoots(roots);
-  }
+  return bundleOf(roots.flatMap((text, index) => requireCertificates(text, `roots[${index}]`, mozilla())));
 }
 
 /**
  * Makes Mozilla's roots the default of every later TLS connection in this thread. Roots that an operator
  * chose stay; the bundle takes the place of the compiled-in list, and of a system store that is empty.
  *
- * A later call with `roots` replaces the bundle. A later call without them changes nothing.
+ * A later call with `roots` replaces the bundle. A later call without them never widens what an earlier narrowed.
  *
  * @example
  * const { installed, reason } = install();
@@ -55,32 +43,29 @@ export function install(options: InstallOptions = {}): InstallResult {
   if (typeof options !== 'object' || options === null || Array.isArray(options)) {
     throw new FallbackError('ERR_INVALID_ARGUMENT', 'Expected options such as { force: true } or { roots: [pem] }.');
   }
-  const given = options.roots === undefined ? undefined : readRoots(options.roots);
-  const shared = state();
-  const isFirst = shared.bundle === undefined;
-  if (!isFirst && given === undefined) return { installed: true, reason: 'A bundle was installed already.' };
+  const { force, roots, includeConstrained } = options;
+  if (includeConstrained !== undefined && typeof includeConstrained !== 'boolean') {
+    throw new FallbackError('ERR_INVALID_ARGUMENT', 'Expected `includeConstrained` to be true or false.');
+  }
+  const outcome = carryOut({ force, includeConstrained, bundle: roots === undefined ? undefined : readRoots(roots) });
+  if (!outcome.installed) return outcome;
+  if (!outcome.isNew) return { installed: true, reason: 'A bundle was installed already.' };
 
-  const objection = isFirst && options.force !== true ? reasonToLeaveAlone() : undefined;
-  if (objection !== undefined) return { installed: false, reason: `${objection} To install anyway, set \`force\`.` };
-
-  const bundle = given ?? findPEMs(PEMRoots());
-  const chosen = chosenRoots();
-  setDefaultRoots([...new Set([...chosen, ...bundle])]);
-  shared.operator = chosen;
-  shared.bundle = bundle;
-
-  const what = given === undefined ? `the roots of NSS ${source.nssVersion}` : 'the given roots';
+  const what = outcome.isWhole ? `the roots of NSS ${data.source.nssVersion}` : 'the roots asked for';
   const caveat = process.versions.deno ? " Deno's fetch does not use them." : '';
-  return { installed: true, reason: `Installed ${what}, and kept ${chosen.length} of the operator's.${caveat}` };
+  return {
+    installed: true,
+    reason: `Installed ${what}, and kept ${outcome.counts.operator} of the operator's.${caveat}`,
+  };
 }
 
 /**
- * The roots that were chosen for this process, one PEM string each: those of NODE_EXTRA_CA_CERTS,
- * --use-system-ca and --use-openssl-ca, and those that the application has added with
+ * The roots that are chosen for this process, one PEM string each: those of NODE_EXTRA_CA_CERTS,
+ * --use-system-ca and --use-openssl-ca, with what the application has since added or withdrawn by
  * `tls.setDefaultCACertificates`. Neither the compiled-in list nor an installed bundle counts.
  *
  * @example const agent = new https.Agent({ ca: [PEMRoots(), ...operatorRoots()] });
  */
 export function operatorRoots(): readonly string[] {
-  return chosenRoots();
+  return [...readFacts().operator];
 }

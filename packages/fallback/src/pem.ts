@@ -11,7 +11,7 @@ interface Block {
   readonly line: number;
 }
 
-function layOut(base64: string): string {
+export function layOut(base64: string): string {
   return `-----BEGIN CERTIFICATE-----\n${base64.replace(/.{1,64}/g, '$&\n')}-----END CERTIFICATE-----\n`;
 }
 
@@ -51,7 +51,7 @@ export function isCertificate(pem: string): boolean {
 }
 
 /** The certificates of a text that must have some, and no damaged one. Those in `sound` need no check. */
-export function requireCertificates(text: string, name: string, sound?: ReadonlySet<string>): string[] {
+export function requireCertificates(text: string, name: string, sound?: { has(pem: string): boolean }): string[] {
   if (text.includes('-----BEGIN TRUSTED CERTIFICATE-----')) {
     const message = `${name} has a TRUSTED CERTIFICATE, a form that can also mean "rejected". Give plain certificates.`;
     throw new FallbackError('ERR_INVALID_PEM', message);

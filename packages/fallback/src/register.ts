@@ -1,4 +1,5 @@
 // For applications: `node --import @x/fallback/register app.js`, or `--require`.
-import { install } from './install.js';
+import { carryOut } from './trust/installation.js';
+import { defer } from './trust/watch.js';
 
-install();
+defer(() => carryOut({}));

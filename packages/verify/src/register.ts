@@ -1,4 +1,7 @@
 // For applications: node --import @x/verify/register app.js
-import { install } from './tls/process/install.js';
+import { defer } from '@x/fallback/account';
+import { hearAppeals } from './tls/process/install.js';
+import { installRoots } from './tls/process/install-roots.js';
 
-install();
+defer(() => installRoots({}));
+hearAppeals();

@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import { PEMRoots, roots, source } from '../index.js';
 import { findPEMs, requireCertificates } from '../pem.js';
 import { usesOpenSSLStore } from '../trust/openssl-store.js';
-import { runtimeRoots } from '../trust/operator.js';
+import { runtimeRoots } from '../trust/runtime-roots.js';
 import { type Command, HELP, readCommand } from './arguments.js';
 import { compareWithBundle, toEntry } from './diff.js';
 import { readText, writeAtomically } from './files.js';

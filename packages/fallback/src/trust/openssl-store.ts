@@ -1,8 +1,10 @@
 // OpenSSL's own store, which Node runs on under --use-openssl-ca and in the builds of most distributions.
-import { existsSync, readdirSync } from 'node:fs';
+import { readdirSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import tls from 'node:tls';
-import { buildConfiguration, certificatesIn, environment, hasFlag, readIfPossible } from './settings.js';
+import { buildSettings } from './internals.js';
+import { readAsNode } from './operator-file.js';
+import { type Contents, environment, hasFlag, readContents, SEALED, whyUnreadable } from './settings.js';
 
 /** Where a shared OpenSSL has its home: Debian, Red Hat, Homebrew on ARM and on Intel. */
 const SHARED_HOMES = ['/usr/lib/ssl', '/etc/pki/tls', '/opt/homebrew/etc/openssl@3', '/usr/local/etc/openssl@3'];
@@ -10,36 +12,47 @@ const SHARED_HOMES = ['/usr/lib/ssl', '/etc/pki/tls', '/opt/homebrew/etc/openssl
 /** OpenSSL finds a certificate in a folder only under the hash of its subject (`openssl rehash`). */
 const HASHED_NAME = /^[\da-f]{8}\.\d+$/;
 
-export function usesOpenSSLStore(): boolean {
-  const byDefault = buildConfiguration().target_defaults?.defines?.includes('NODE_OPENSSL_CERT_STORE') ?? false;
-  return hasFlag('--use-openssl-ca') || (byDefault && !hasFlag('--use-bundled-ca'));
+export interface OpenSSLStore {
+  /** Without any TRUSTED CERTIFICATE: that form can say "rejected", which a plain list would turn into trust. */
+  readonly pems: readonly string[];
+  /** True also where we may not look. */
+  readonly hasRoots: boolean;
+  readonly isSealed: boolean;
 }
 
-function hashedFiles(folder: string): string[] {
+export function usesOpenSSLStore(): boolean {
+  return hasFlag('--use-openssl-ca') || (buildSettings().prefersOpenSSLStore && !hasFlag('--use-bundled-ca'));
+}
+
+function readFolder(folder: string): Contents[] {
   try {
-    return readdirSync(folder).flatMap((name) => (HASHED_NAME.test(name) ? [join(folder, name)] : []));
-  } catch {
-    return [];
+    return readdirSync(folder).flatMap((name) => (HASHED_NAME.test(name) ? [readContents(join(folder, name))] : []));
+  } catch (error) {
+    return [whyUnreadable(error)];
   }
 }
 
-/** The text of each file of the store. */
-function readStore(): string[] {
-  const isShared = buildConfiguration().variables?.node_shared_openssl === true;
+function readFiles(): Contents[] {
+  const { sharesOpenSSL } = buildSettings();
   const ownHome = process.platform === 'darwin' ? '/System/Library/OpenSSL' : '/etc/ssl';
-  const home = (isShared && SHARED_HOMES.find((folder) => existsSync(folder))) || ownHome;
+  const home = (sharesOpenSSL && SHARED_HOMES.find((folder) => readContents(folder) === 'EISDIR')) || ownHome;
   const file = environment('SSL_CERT_FILE') ?? join(home, 'cert.pem');
   const folders = (environment('SSL_CERT_DIR') ?? join(home, 'certs')).split(delimiter);
   // A shared OpenSSL may have a home that is not in our list. Where Node can ask it, let Node.
-  const reported = isShared && process.platform === 'linux' ? (tls.getCACertificates?.('system') ?? []) : [];
-  return [...[file, ...folders.flatMap(hashedFiles)].map(readIfPossible), ...reported];
+  const reported = sharesOpenSSL && process.platform === 'linux' ? (tls.getCACertificates?.('system') ?? []) : [];
+  return [readContents(file), ...folders.flatMap(readFolder), ...reported.map((pem) => Buffer.from(pem))];
 }
 
-export function openSSLStoreHasRoots(): boolean {
-  return readStore().some((text) => /-----BEGIN (?:TRUSTED |X509 )?CERTIFICATE-----/.test(text));
+/** OpenSSL takes nothing from a file of its store that is damaged anywhere. */
+export function rootsInStoreFile(contents: Contents): readonly string[] {
+  if (typeof contents === 'string') return [];
+  const { pems, isDamaged } = readAsNode(contents);
+  return isDamaged ? [] : pems;
 }
 
-/** Without any TRUSTED CERTIFICATE: that form can say "rejected", which a plain list would turn into trust. */
-export function openSSLRoots(): string[] {
-  return readStore().flatMap(certificatesIn);
+export function readOpenSSLStore(): OpenSSLStore {
+  const files = readFiles();
+  const isSealed = files.includes(SEALED);
+  const hasBlock = (file: Contents): boolean => /-----BEGIN (?:TRUSTED |X509 )?CERTIFICATE-----/.test(String(file));
+  return { pems: files.flatMap(rootsInStoreFile), hasRoots: isSealed || files.some(hasBlock), isSealed };
 }

@@ -1,62 +1,110 @@
-// Tells the roots that somebody chose from those that came with the runtime.
+// Tells the roots that somebody chose from those that came with the runtime or with a bundle.
 import tls from 'node:tls';
-import { findPEMs } from '../pem.js';
-import { openSSLRoots, openSSLStoreHasRoots, usesOpenSSLStore } from './openssl-store.js';
-import { buildConfiguration, certificatesIn, environment, hasFlag, readIfPossible } from './settings.js';
-import { state } from './state.js';
+import { findPEMs, isCertificate } from '../pem.js';
+import { bundleOf, mozillaBundle, shareOfOpenSSL } from './bundle.js';
+import { readExtraFile } from './extra-file.js';
+import { type Facts, isBlocked } from './facts.js';
+import { buildSettings } from './internals.js';
+import { isPlainMozilla, namedIn } from './mozilla.js';
+import { readOpenSSLStore, rootsInStoreFile, usesOpenSSLStore } from './openssl-store.js';
+import { compiledInRoots, normalize } from './runtime-roots.js';
+import { environment, readContents } from './settings.js';
 
-function compiledInRoots(): string[] {
-  return tls.rootCertificates.flatMap(findPEMs);
+/**
+ * What the runtime lists beyond its compiled-in roots and the extra file's: those of --use-system-ca. A root that is
+ * in two of these is listed twice, so one copy of each is taken away. Undefined if somebody has set the list.
+ */
+function systemRoots(): readonly string[] | undefined {
+  if (tls.getCACertificates === undefined) return [];
+  const isOnOpenSSL = usesOpenSSLStore();
+  const [bundled, extra] = [
+    new Set(isOnOpenSSL ? [] : tls.getCACertificates('bundled')),
+    [...tls.getCACertificates('extra')],
+  ];
+  const rest = tls.getCACertificates('default').filter((pem) => {
+    if (bundled.delete(pem)) return false;
+    const index = extra.indexOf(pem);
+    if (index !== -1) extra.splice(index, 1);
+    return index === -1;
+  });
+  return bundled.size > 0 || (isOnOpenSSL && rest.length > 0) ? undefined : normalize(rest);
 }
 
-/** The roots that the runtime has before anybody adds to them. */
-export function runtimeRoots(): string[] {
-  return usesOpenSSLStore() ? openSSLRoots() : compiledInRoots();
+function denoRoots(): readonly string[] {
+  const path = process.versions.deno === undefined ? undefined : environment('DENO_CERT');
+  return path ? findPEMs(String(readContents(path))).filter(isCertificate) : [];
 }
 
-/** Undefined before Node 22.15, which has no way to ask. */
-function reportedRoots(type: 'default' | 'extra'): string[] | undefined {
-  return tls.getCACertificates?.(type).flatMap(findPEMs);
+/** What the operator set up, and whether the runtime's list is still as it began. */
+export function factsAtStart(): { readonly facts: Facts; readonly isPristine: boolean } {
+  const { pems: extra, isSealed, fileProblem } = readExtraFile();
+  const store = usesOpenSSLStore() ? readOpenSSLStore() : undefined;
+  const { systemFile } = buildSettings();
+  const system = systemRoots();
+  const builtIn = systemFile ? rootsInStoreFile(readContents(systemFile)) : [];
+  const sources = [extra, denoRoots(), builtIn, store?.pems ?? [], system ?? []];
+  const facts: Facts = {
+    isReplaced: false,
+    operator: [...new Set(sources.flat())],
+    leftovers: [],
+    named: sources.flatMap(namedIn),
+    hasValidator: false,
+    isSealed: isSealed || store?.isSealed === true,
+    learned: [],
+    fileProblem,
+  };
+  return { facts, isPristine: system !== undefined };
+}
+
+/** The roots that the operator or the application chose, and that were kept from OpenSSL for a constraint or a block. */
+function withheld({ hasValidator, operator, leftovers }: Facts, held: readonly string[]): string[] {
+  return hasValidator ? [...operator, ...leftovers].filter((pem) => !held.includes(pem)) : [];
 }
 
 /**
- * What --use-system-ca or a call of `tls.setDefaultCACertificates` has added. A root that is in the
- * compiled-in list and in the system's store is reported twice, so taking one copy away leaves it chosen.
+ * The facts once the application has called `tls.setDefaultCACertificates`, so that OpenSSL has `list` where it had
+ * `held`. `added` is what it joined to the earlier list, where we saw that it did just that.
  */
-function addedRoots(): string[] {
-  const reported = reportedRoots('default');
-  if (reported === undefined) return [];
-  const notChosen = new Set([...compiledInRoots(), ...(state().bundle ?? [])]);
-  return reported.filter((pem) => !notChosen.delete(pem));
+export function afterApplication(
+  facts: Facts,
+  held: readonly string[],
+  list: readonly string[],
+  added?: readonly string[],
+): Facts {
+  const inUse = new Set(list);
+  const isInUse = (pem: string): boolean => inUse.has(pem);
+  const base = facts.bundle ? new Set(shareOfOpenSSL(facts.bundle, facts.hasValidator)) : compiledInRoots();
+  // A part of a list is a choice too: the whole would bring back what was left out.
+  const isReplaced =
+    (facts.bundle === undefined && usesOpenSSLStore()) ||
+    ![...base].every((pem) => isInUse(pem) || isBlocked(facts, pem));
+  // The application cannot see a withheld root to pass it on, so that stays for as long as those that it came beside.
+  const all = [...list, ...(held.filter(isPlainMozilla).every(isInUse) ? withheld(facts, held) : [])];
+
+  const isChosen = (pem: string): boolean =>
+    facts.operator.includes(pem) || !(base.has(pem) || compiledInRoots().has(pem));
+  const operator = all.filter(isChosen);
+  const leftovers = all.filter((pem) => !isChosen(pem) && (isReplaced || !base.has(pem)));
+  const source = added ?? (facts.bundle === undefined && !isReplaced ? operator : list);
+  const named = [...new Set([...facts.named.filter(isInUse), ...namedIn(source)])];
+  return { ...facts, isReplaced, operator, leftovers, named };
 }
 
-function configuredRoots(): string[] {
-  const readFile = (path: string | undefined): string[] => certificatesIn(readIfPossible(path));
-  return [
-    ...(reportedRoots('extra') ?? readFile(environment('NODE_EXTRA_CA_CERTS'))),
-    ...(process.versions.deno ? readFile(environment('DENO_CERT')) : []),
-    ...readFile(buildConfiguration().variables?.openssl_system_ca_path),
-    ...(usesOpenSSLStore() ? openSSLRoots() : []),
-  ];
-}
-
-export function chosenRoots(): string[] {
-  const shared = state();
-  shared.operator ??= configuredRoots();
-  return [...new Set([...shared.operator, ...addedRoots()])];
-}
-
-/** Why the process has no need of the bundle, if it has none: it runs on roots that somebody chose. */
-export function reasonToLeaveAlone(): string | undefined {
-  if (usesOpenSSLStore()) {
-    return openSSLStoreHasRoots() ? "This process runs on the system's store, which has roots." : undefined;
-  }
-  const reported = reportedRoots('default');
-  if (reported === undefined) {
-    return hasFlag('--use-system-ca') ? 'This version of Node cannot list the roots of --use-system-ca.' : undefined;
-  }
-  // A part of the compiled-in list is a choice too: the bundle would bring back what was left out.
-  const inUse = new Set(reported);
-  const isReplaced = inUse.size > 0 && !compiledInRoots().every((pem) => inUse.has(pem));
-  return isReplaced ? 'This process runs on roots that were chosen in place of the compiled-in list.' : undefined;
+/**
+ * The facts once version 1.0.0 has installed `pems`, and kept `chosen`. It does not say whose roots they are, so they
+ * are a caller's choice, never to be widened, unless they are just those that it would install unasked.
+ */
+export function afterFirstVersion(
+  facts: Facts,
+  held: readonly string[],
+  pems: readonly string[],
+  chosen: readonly string[],
+): Facts {
+  const whole = { ...mozillaBundle(), unenforced: [] };
+  const mayBeUnasked = !facts.hasValidator && facts.bundle?.isWhole !== false;
+  const isWhole = mayBeUnasked && whole.plain.every((pem) => pems.includes(pem)) && pems.every(isPlainMozilla);
+  const unseen = withheld(facts, held).filter((pem) => !pems.includes(pem));
+  // Where Node cannot list them, it read the operator's files itself, and less exactly.
+  const operator = tls.getCACertificates === undefined ? facts.operator : [...new Set([...chosen, ...unseen])];
+  return { ...facts, bundle: isWhole ? whole : bundleOf(pems), isReplaced: false, operator, leftovers: [] };
 }

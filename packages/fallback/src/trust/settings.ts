@@ -1,14 +1,29 @@
 // What this process was told at its start, by its command line, its environment and its build.
-import { readFileSync } from 'node:fs';
-import { findPEMs, isCertificate } from '../pem.js';
+import { readFileSync, statSync } from 'node:fs';
+import tls from 'node:tls';
+import { state } from './state.js';
 
-interface BuildConfiguration {
-  readonly target_defaults?: { readonly defines?: readonly string[] };
-  readonly variables?: { readonly node_shared_openssl?: boolean; readonly openssl_system_ca_path?: string };
+/** A file's bytes, or the code of the reason why we cannot have them. */
+export type Contents = Buffer | string;
+
+/** Node may have read such a file, though we cannot: the permission model bars it, or it is a pipe, now drained. */
+export const SEALED = 'SEALED';
+
+/** Noted at the first chance, since a program may change its environment, its folder or its user before it connects. */
+export interface Start {
+  readonly nodeOptions: string;
+  readonly extraPath: string | undefined;
+  /** Only before Node 22.15, which cannot list the roots that it took from the file. */
+  readonly extraContents: Contents | undefined;
 }
 
-export function buildConfiguration(): BuildConfiguration {
-  return (process.config as BuildConfiguration | undefined) ?? {};
+export function start(): Start {
+  const shared = state();
+  if (shared.start !== undefined) return shared.start;
+  const extraPath = environment('NODE_EXTRA_CA_CERTS') || undefined;
+  const extraContents = extraPath && tls.getCACertificates === undefined ? readContents(extraPath) : undefined;
+  shared.start = { nodeOptions: environment('NODE_OPTIONS') ?? '', extraPath, extraContents };
+  return shared.start;
 }
 
 /** Node and OpenSSL take no roots from the environment of a set-user-ID process, so neither do we. */
@@ -18,22 +33,23 @@ export function environment(name: string): string | undefined {
 }
 
 export function hasFlag(flag: string): boolean {
-  const given = [...(environment('NODE_OPTIONS') ?? '').split(/[\s"]+/), ...process.execArgv];
+  const given = [...start().nodeOptions.split(/[\s"]+/), ...process.execArgv];
   return given.some((each) => each.replace(/_/g, '-').split('=')[0] === flag);
 }
 
-/** To Node and OpenSSL, a file of roots that cannot be read is an empty one. */
-export function readIfPossible(path: string | undefined): string {
-  try {
-    return path ? readFileSync(path, 'utf8') : '';
-  } catch {
-    return '';
-  }
+export function isNode(): boolean {
+  return process.versions.bun === undefined && process.versions.deno === undefined;
 }
 
-/** Node stops at the first damaged certificate, with a warning, and trusts those before it. */
-export function certificatesIn(text: string): string[] {
-  const pems = findPEMs(text);
-  const damaged = pems.findIndex((pem) => !isCertificate(pem));
-  return damaged === -1 ? pems : pems.slice(0, damaged);
+export function whyUnreadable(error: unknown): string {
+  const { code = 'EIO' } = error as NodeJS.ErrnoException;
+  return code === 'ERR_ACCESS_DENIED' ? SEALED : code;
+}
+
+export function readContents(path: string): Contents {
+  try {
+    return statSync(path).isFIFO() ? SEALED : readFileSync(path);
+  } catch (error) {
+    return whyUnreadable(error);
+  }
 }

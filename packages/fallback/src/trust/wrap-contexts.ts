@@ -3,7 +3,9 @@
 import { createHash } from 'node:crypto';
 import { syncBuiltinESMExports } from 'node:module';
 import tls from 'node:tls';
-import { serialize } from 'node:v8';
+import /* defer */ * as v8 from 'node:v8';
+import { isFromConnect, isFromServer } from './internals.js';
+import { state } from './state.js';
 
 const MAX_SHARED_CONTEXTS = 16;
 
@@ -32,29 +34,27 @@ const CONTEXT_OPTIONS = [
   'ticketKeys',
 ] as const;
 
-/**
- * `tls.connect` always sets these two, and keeps the context to itself. Any other caller may go on to
- * change the context, with `addCACert` for one, and so must have its own.
- */
-function isFromConnect(options: tls.ConnectionOptions): boolean {
-  return options.minDHSize !== undefined && options.checkServerIdentity !== undefined;
-}
-
 /** The same for options that make the same context. Undefined for values that Node is about to refuse. */
 function fingerprint(options: tls.SecureContextOptions): string | undefined {
   const defaults = [tls.DEFAULT_MIN_VERSION, tls.DEFAULT_MAX_VERSION, tls.DEFAULT_ECDH_CURVE, tls.DEFAULT_CIPHERS];
   try {
-    const values = serialize([defaults, CONTEXT_OPTIONS.map((name) => options[name])]);
+    const values = v8.serialize([defaults, CONTEXT_OPTIONS.map((name) => options[name])]);
     return createHash('sha256').update(values).digest('base64');
   } catch {
     return undefined;
   }
 }
 
-/** Gives contexts without `ca` a list of roots. Returns the function that sets the list. */
+/** A sealed file's roots reach a client through the validator. A server has them only from Node's own store. */
+function needsNodeStore(options: tls.SecureContextOptions): boolean {
+  const facts = state().entry?.facts;
+  return facts?.isSealed === true && facts.bundle?.isWhole === true && isFromServer(options);
+}
+
+/** Gives contexts without `ca` a list of roots, once there is one. Returns the function that sets the list. */
 export function wrapCreateSecureContext(): (roots: readonly string[]) => void {
   const original = tls.createSecureContext;
-  let ca: string[] = [];
+  let ca: string[] | undefined;
   // Reading the roots costs as much as dozens of handshakes. In order of last use.
   const shared = new Map<string, tls.SecureContext>();
 
@@ -74,7 +74,9 @@ export function wrapCreateSecureContext(): (roots: readonly string[]) => void {
 
   tls.createSecureContext = function createSecureContext(given) {
     const options = given || {};
-    if (typeof options !== 'object' || options.ca) return original(options);
+    if (ca === undefined || typeof options !== 'object' || options.ca || needsNodeStore(options))
+      return original(given);
+    // Any other caller may go on to change the context, with `addCACert` for one, and so must have its own.
     const key = isFromConnect(options) ? fingerprint(options) : undefined;
     return key === undefined ? create(options) : share(key, options);
   };

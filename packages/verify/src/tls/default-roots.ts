@@ -1,11 +1,43 @@
-import { operatorRoots } from '@x/fallback/install';
+import { roots as mozillaRoots } from '@x/fallback';
 import { TrustStore } from '../path/trust-store.js';
-import { parseIfReadable } from './peer.js';
+import type { Certificate } from '../x509/certificate.js';
+import { parseCertificate } from '../x509/parse.js';
+import { blockListOf, currentTrust, type Trust } from './trust.js';
 
-let store: TrustStore | undefined;
+const stores = new WeakMap<Trust, TrustStore>();
 
-/** Mozilla's roots and the operator's, as they are on first use. */
-export function defaultRoots(): TrustStore {
-  store ??= TrustStore.mozilla().with(operatorRoots().flatMap(parseIfReadable));
+/** A root that OpenSSL takes and we cannot read can end no path of ours, and need not spoil the others. */
+function readable(pem: string): Certificate[] {
+  try {
+    return [parseCertificate(pem)];
+  } catch {
+    return [];
+  }
+}
+
+function build({ plain, constrained, blocked }: Trust): TrustStore {
+  const [otherPlain, otherConstrained] = [new Set(plain), new Set(constrained)];
+  const hasMozilla = mozillaRoots().every((root) =>
+    root.constraints.length === 0
+      ? otherPlain.delete(root.pem)
+      : otherConstrained.delete(root) || otherPlain.has(root.pem),
+  );
+  if (!hasMozilla || blocked !== undefined) {
+    return new TrustStore([...constrained, ...plain.flatMap(readable)]).withBlocked(blockListOf(blocked).blocks);
+  }
+  // Mozilla's own store reads a root only when a chain names it.
+  const others = [...otherConstrained, ...[...otherPlain].flatMap(readable)];
+  return others.length === 0 ? TrustStore.mozilla() : TrustStore.mozilla().with(others);
+}
+
+/** The roots, constraints and blocks of a `Trust`, as a store. */
+export function storeOf(trust: Trust): TrustStore {
+  const store = stores.get(trust) ?? build(trust);
+  stores.set(trust, store);
   return store;
+}
+
+/** What this thread trusts now: the same store until that changes. Cheap enough to ask for each connection. */
+export function defaultRoots(): TrustStore {
+  return storeOf(currentTrust({ warn: true }));
 }

@@ -1,0 +1,42 @@
+// The roots that an `install` puts in the place of the compiled-in list.
+import type { Root } from '../index.js';
+import /* defer */ * as data from '../index.js';
+import { constrainedAmong, isPlainMozilla, mozilla, namedIn } from './mozilla.js';
+
+export interface Bundle {
+  /** Mozilla's list, and nobody has narrowed it. */
+  readonly isWhole: boolean;
+  readonly plain: readonly string[];
+  readonly constrained: readonly Root[];
+  /** Those of `constrained` that OpenSSL gets where there is no validator to enforce their constraints. */
+  readonly unenforced: readonly string[];
+  /** Those of `plain` that are not self-signed, which OpenSSL does not take for anchors. */
+  readonly intermediates: readonly Root[];
+}
+
+export const NO_BUNDLE: Bundle = { isWhole: false, plain: [], constrained: [], unenforced: [], intermediates: [] };
+
+export function mozillaBundle(includeConstrained?: boolean): Bundle {
+  const all = [...mozilla().keys()];
+  const constrained = constrainedAmong(all);
+  const text = data.PEMRoots({ includeConstrained });
+  const unenforced = constrained.map(({ pem }) => pem).filter((pem) => text.includes(pem));
+  return { ...NO_BUNDLE, isWhole: true, plain: all.filter(isPlainMozilla), constrained, unenforced };
+}
+
+export function bundleOf(pems: readonly string[]): Bundle {
+  const constrained = namedIn(pems).length > 0 ? [] : constrainedAmong(pems);
+  const unenforced = constrained.map(({ pem }) => pem);
+  return { ...NO_BUNDLE, plain: pems.filter((pem) => !unenforced.includes(pem)), constrained, unenforced };
+}
+
+export function withoutConstrained(bundle: Bundle): Bundle {
+  const barred = constrainedAmong(bundle.plain).map(({ pem }) => pem);
+  const plain = bundle.plain.filter((pem) => !barred.includes(pem));
+  return { ...NO_BUNDLE, plain, intermediates: bundle.intermediates };
+}
+
+/** What OpenSSL gets of a bundle. */
+export function shareOfOpenSSL({ plain, unenforced }: Bundle, hasValidator: boolean): readonly string[] {
+  return hasValidator ? plain : [...plain, ...unenforced];
+}

@@ -1,0 +1,74 @@
+// Reads a file of roots as Node does: with OpenSSL's PEM_read_bio_X509, until that fails. `X509Certificate` calls
+// nearly the same function, but only once. So the file is cut after each END line, and OpenSSL reads each piece.
+import { X509Certificate } from 'node:crypto';
+import { mozilla } from './mozilla.js';
+
+export interface Reading {
+  /** Those before the damage, if there is any. */
+  readonly pems: readonly string[];
+  readonly isDamaged: boolean;
+}
+
+const BOM = '\xef\xbb\xbf';
+
+/** OpenSSL takes 254 bytes at most for a line. From a file, a line ends at a NUL, and one that starts so ends the file. */
+function* linesOf(text: string): Generator<string> {
+  for (const [line] of text.matchAll(/[^\n]{0,253}\n|[^\n]{1,254}/g)) {
+    const nul = line.indexOf('\0');
+    if (nul === 0) return;
+    yield nul === -1 ? line : `${line.slice(0, nul)}\n`;
+  }
+}
+
+/** A certificate in PEM, or the code of OpenSSL's complaint. */
+function parse(bytes: Buffer): { readonly pem: string } | string {
+  try {
+    return { pem: new X509Certificate(bytes).toString() };
+  } catch (error) {
+    return String((error as NodeJS.ErrnoException).code);
+  }
+}
+
+function lastBody(text: string): Buffer {
+  const base64 = text.slice(text.indexOf('\n', text.lastIndexOf('-----BEGIN ')), text.lastIndexOf('-----END '));
+  return Buffer.from(base64.replace(/[^A-Za-z\d+/]/g, ''), 'base64');
+}
+
+function readPiece(piece: string): { readonly pem: string } | 'nothing' | 'damage' {
+  const begin = piece.indexOf('-----BEGIN ');
+  if (begin === -1) return 'nothing';
+  // A system's bundle is mostly Mozilla's roots, as we have them, and to parse one takes as long as a signature check.
+  const block = piece.slice(begin);
+  if ((begin === 0 || piece[begin - 1] === '\n') && mozilla().has(block)) return { pem: block };
+
+  // Unlike Node's reader of files, `X509Certificate` takes a TRUSTED CERTIFICATE, and DER. This hides both.
+  const text = piece.replace(/(?<=-----(?:BEGIN|END) )TRUSTED/g, 'SKIPPED').replace(/^0/, '#');
+  const first = parse(Buffer.from(text, 'latin1'));
+  if (typeof first !== 'string') return first;
+  if (first.includes('NO_START_LINE')) return 'nothing';
+  // It also takes what follows the certificate in a block for trust settings, where Node ignores it.
+  const second = first.includes('ASN1') ? parse(lastBody(text)) : first;
+  return typeof second === 'string' ? 'damage' : second;
+}
+
+export function readAsNode(bytes: Buffer): Reading {
+  const pems: string[] = [];
+  let piece = '';
+  let isSpent = false;
+  for (const line of linesOf(bytes.toString('latin1'))) {
+    // A byte-order mark is skipped only straight after a block, which OpenSSL must see to know that it was one.
+    if (isSpent && !line.startsWith(BOM)) piece = '';
+    piece += line;
+    isSpent = false;
+    if (!line.startsWith('-----END ')) continue;
+    const found = readPiece(piece);
+    if (found === 'damage') return { pems, isDamaged: true };
+    if (found === 'nothing') {
+      isSpent = true;
+    } else {
+      pems.push(found.pem);
+      piece = '';
+    }
+  }
+  return { pems, isDamaged: readPiece(piece) === 'damage' };
+}
