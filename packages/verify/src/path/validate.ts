@@ -27,7 +27,7 @@ export function validatePath(path: Path, context: Context, findSignerPath: FindS
   checkNameConstraints(path, context);
   const policies = checkPolicies(path, context);
   checkProfile(path, context);
-  checkCRLite(path, context);
+  checkCRLite(path.chain, context.settings.crlite);
   checkRevocation(path, context, findSignerPath);
   return { path, policies };
 }

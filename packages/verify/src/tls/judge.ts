@@ -1,15 +1,19 @@
 // The one judge. Clients, servers, the process hook and x-verify all have their verdict on a peer from here.
 import { VerifyError } from '../errors.js';
 import { completeChain, type IssuerCache } from '../net/issuers.js';
+import { checkCRLite } from '../path/rules/crlite.js';
+import type { TrustStore } from '../path/trust-store.js';
 import { verify } from '../path/verify.js';
 import type { StapleStatus } from '../revocation/ocsp-status.js';
 import { type Certificate, fieldsOf } from '../x509/certificate.js';
 import { OID } from '../x509/extension-list.js';
+import { andThen } from './and-then.js';
 import { defaultRoots } from './default-roots.js';
 import type { PathOptions } from './path-options.js';
 import { leafOf, parseIfReadable } from './peer.js';
 import type { Presented } from './presented.js';
 import { enforceStaple, readStaple } from './staple.js';
+import { currentTrust, learnIssuers } from './trust.js';
 
 const VERDICT_LIFETIME = 5 * 60_000;
 
@@ -46,9 +50,10 @@ export interface Verdict {
   readonly expires: number;
 }
 
-/** Continues at once with a value, and later with a promise: a verdict that need not wait must not. */
-export function andThen<T, U>(value: T | Promise<T>, next: (value: T) => U | Promise<U>): U | Promise<U> {
-  return value instanceof Promise ? value.then(next) : next(value);
+/** Under the permission model, the operator's roots come to light only when a certificate names them. */
+function defaultRootsFor(certificates: readonly (Buffer | Certificate)[]): TrustStore {
+  if (currentTrust().isSealed) learnIssuers(certificates.map((each) => (Buffer.isBuffer(each) ? each : each.der)));
+  return defaultRoots();
 }
 
 /** Tries the linked certificates and then, since reading them is dear, all that were sent. */
@@ -58,13 +63,8 @@ function findChain(certificates: Presented, fetched: readonly Certificate[], rul
   const linked = certificates.linked();
   const through = (sent: readonly (Buffer | Certificate)[]): readonly Certificate[] => {
     const intermediates = [...sent, ...fetched, ...[path.intermediates ?? []].flat()];
-    return verify(leafOf(linked), {
-      ...path,
-      roots: path.roots ?? defaultRoots(),
-      host,
-      handledExtensions,
-      intermediates,
-    }).chain;
+    const roots = path.roots ?? defaultRootsFor([leafOf(linked), ...sent, ...fetched]);
+    return verify(leafOf(linked), { ...path, roots, host, handledExtensions, intermediates }).chain;
   };
   try {
     return through(linked.slice(1));
@@ -78,7 +78,7 @@ function findChain(certificates: Presented, fetched: readonly Certificate[], rul
 }
 
 /** What is left to ask of a chain that is valid: its staple. */
-export function judgeStaple(chain: readonly Certificate[], { staple }: Evidence, rules: Rules): Verdict {
+function judgeStaple(chain: readonly Certificate[], { staple }: Evidence, rules: Rules): Verdict {
   const status = rules.staples ? readStaple(staple, chain, rules.path) : undefined;
   rules.observe?.({ chain, staple: status });
   if (rules.staples) enforceStaple(status, chain);
@@ -88,6 +88,12 @@ export function judgeStaple(chain: readonly Certificate[], { staple }: Evidence,
     ...chain.map((each) => fieldsOf(each).notAfter),
   ];
   return { chain, expires: Math.min(...limits, ...(status?.status === 'good' ? [status.until] : [])) };
+}
+
+/** For a chain whose path another has validated: whether its leaf is revoked. Throws to refuse. */
+export function judgeStatus(chain: readonly Certificate[], evidence: Evidence, rules: Rules): Verdict {
+  checkCRLite(chain.map(fieldsOf), rules.path.crlite);
+  return judgeStaple(chain, evidence, rules);
 }
 
 /** Throws or rejects to refuse. It has read what it needs from a socket by the time that it returns. */

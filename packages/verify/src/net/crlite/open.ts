@@ -4,6 +4,7 @@ import { invalidArgument } from '../../errors.js';
 import { CRLite } from '../../revocation/crlite.js';
 import type { Input } from '../../x509/parse.js';
 import { formatTime } from '../../x509/printable.js';
+import { warnOnce } from '../warn.js';
 import { stampOf } from './files.js';
 import { defaultFolders, readFolder } from './folders.js';
 import { isFromTheFuture, isStale, MANIFEST } from './manifest.js';
@@ -14,18 +15,11 @@ const LOOK_INTERVAL = 20;
 /** The same between two readings of a cache that cannot be used: its files may be on their way, or the clock be put right. */
 const RETRY_INTERVAL = 5000;
 
-const warned = new Set<string>();
 let updates = 0;
 
 /** After an update by this process, the next answer comes from the new cache, however soon it is asked for. */
 export function announceUpdate(): void {
   updates++;
-}
-
-function warnOnce(code: string, message: string): void {
-  if (warned.has(message)) return;
-  warned.add(message);
-  process.emitWarning(`@x/verify: ${message}`, { code });
 }
 
 export function warnOfStale({ dir, generatedAt }: { dir: string; generatedAt: Date }): void {

@@ -3,9 +3,9 @@ import { invalidArgument, VerifyError } from '../../errors.js';
 import { readTimeout } from '../../net/deadline.js';
 import type { DownloadOptions } from '../../net/download.js';
 import { type ProxySetting, readProxy } from '../../net/proxy.js';
+import { warnOnce } from '../../net/warn.js';
 import { PATH_OPTIONS, type PathOptions, splitPathOptions } from '../path-options.js';
 import { checkCallback, type VerifyPeer } from '../peer.js';
-import { warnOnce } from '../warn.js';
 
 const NOT_PER_REQUEST = 'Pass it to createAgent, not to a request.';
 

@@ -1,19 +1,38 @@
+// The hearings of chains on which OpenSSL does not have the last word.
 import { isIP } from 'node:net';
-import type { TLSSocket } from 'node:tls';
-import { DerReader } from '../../der/reader.js';
-import { constructed, Tag } from '../../der/tags.js';
 import { VerifyError } from '../../errors.js';
-import type { Root } from '../../path/root.js';
+import { defaultCRLite } from '../../net/crlite/open.js';
+import { readTimeout, withDeadline } from '../../net/deadline.js';
+import { IssuerCache } from '../../net/issuers.js';
+import { blockedIssuer, isBlockedIssuer } from '../../path/rules/blocks.js';
 import { contentsOf, TrustStore } from '../../path/trust-store.js';
 import { type Certificate, fieldsOf } from '../../x509/certificate.js';
 import { attributeValues, COMMON_NAME } from '../../x509/name.js';
-import { parseCertificate } from '../../x509/parse.js';
 import { quote } from '../../x509/printable.js';
-import { judge } from '../judge.js';
+import { andThen, orElse } from '../and-then.js';
+import { readAIA } from '../client/options.js';
+import { storeOf } from '../default-roots.js';
+import type { Handshake, Ruling } from '../gate.js';
+import { judge, judgeStatus, type Rules, type Verdict } from '../judge.js';
+import type { Failure } from '../node-internals.js';
 import { leafOf, parseIfReadable } from '../peer.js';
-import { presentedBy, presentedList } from '../presented.js';
-import { KnownIssuers } from '../resumption.js';
-import type { Appeal, Failure } from './hook.js';
+import { presentedList } from '../presented.js';
+import { blockListOf, type Trust } from '../trust.js';
+import { showVerifiedChain } from '../verified-chain.js';
+import { acceptedChain } from './accepted-chain.js';
+import type { Setting } from './setting.js';
+
+export interface Case extends Pick<Setting, 'crl' | 'full'> {
+  readonly handshake: Handshake;
+  readonly trust: Trust;
+  readonly rejectsUnauthorized: boolean;
+}
+
+export interface Finding {
+  readonly ruling?: Ruling;
+  /** Until when a session may be resumed on the strength of it. Default: until trust changes. */
+  readonly expires?: number;
+}
 
 /** How OpenSSL says that it found no root. Any other code names a fault that it would have found with the root too. */
 const NO_ROOT = [
@@ -25,11 +44,41 @@ const NO_ROOT = [
   'DEPTH_ZERO_SELF_SIGNED_CERT',
 ];
 
-/** A resumed session shows no certificate, but OpenSSL keeps the leaf as field [3] of the session itself. */
-function leafOfSession(socket: TLSSocket): Certificate {
-  const { _handle: handle } = socket as TLSSocket & { _handle: { getSession(): Buffer } };
-  const fields = DerReader.of(handle.getSession(), Tag.sequence).all();
-  return parseCertificate(fields.find(({ tag }) => tag === constructed(3))?.content() ?? '');
+const WAYS_OUT =
+  'Until the server sends one, the preload @x/verify/register/full and the clients of @x/verify/tls fetch it, ' +
+  "if the CA has published it; a client's store can also be given it, by withIntermediates.";
+
+const heardRoots = new WeakMap<Trust, TrustStore>();
+const untouchedRoots = new WeakMap<Trust, TrustStore>();
+
+/** The roots that OpenSSL was not given. */
+function heardStore(trust: Trust): TrustStore {
+  const store = heardRoots.get(trust) ?? new TrustStore(trust.heard).withBlocked(blockListOf(trust.blocked).blocks);
+  heardRoots.set(trust, store);
+  return store;
+}
+
+/** All that the process trusts. Where `install` has left it alone, that is what OpenSSL has and no more. */
+function wholeStore(trust: Trust): TrustStore {
+  if (trust.isInstalled) return storeOf(trust);
+  const store = untouchedRoots.get(trust) ?? new TrustStore(trust.given.flatMap(parseIfReadable));
+  untouchedRoots.set(trust, store);
+  return store;
+}
+
+/** The host is left to Node, or to the application's own checkServerIdentity. */
+function rulesOf({ handshake, full, crl }: Case, roots: TrustStore): Rules {
+  const crls = crl ? [crl].flat() : undefined;
+  if (full === undefined) return { host: null, path: { roots, crls } };
+  const download = readAIA(full.aia, 'env');
+  return {
+    host: null,
+    path: { roots, crls, crlite: full.crlite ?? defaultCRLite() },
+    staples: true,
+    issuers: download && new IssuerCache(download, 'shared'),
+    downloads: handshake.canWait,
+    signal: handshake.signal,
+  };
 }
 
 /** Node takes the common name for a host name where there is no DNS name, and a CA's name constraints do not cover it. */
@@ -44,43 +93,79 @@ function refuseHostInCommonName(chain: readonly Certificate[]): void {
   throw new VerifyError('ERR_NAME_CONSTRAINT', message, { certificate });
 }
 
-/** The second hearing of a chain that OpenSSL refused, against the roots that have constraints. */
-export class ConstrainedRoots {
-  readonly #store: TrustStore;
-  readonly #issuers = new KnownIssuers();
-
-  constructor(roots: readonly Root[]) {
-    this.#store = new TrustStore(roots);
-  }
-
-  judge(appeal: Appeal): Failure | null {
-    const { socket, failure } = appeal;
-    const verify = (sent: Certificate[]): void => this.#verify(sent, appeal);
-    try {
-      if (socket.isSessionReused()) {
-        const leaf = leafOfSession(socket);
-        verify([leaf, ...this.#issuers.recall(leaf)]);
-      } else {
-        verify(presentedBy(socket).candidates().flatMap(parseIfReadable));
-      }
-      return null;
-    } catch (error) {
-      const isMoreTelling =
-        error instanceof VerifyError && error.certificate !== undefined && error.code !== 'ERR_UNKNOWN_ISSUER';
-      return isMoreTelling && NO_ROOT.includes(failure.code ?? '') ? error : failure;
-    }
-  }
-
-  #verify(sent: readonly Certificate[], { failure, crl }: Appeal): void {
-    const { anchors } = contentsOf(this.#store);
-    if (!sent.some((certificate) => anchors.withSubject(fieldsOf(certificate).issuer).length > 0)) throw failure;
-    // The host is left to Node, or to the application's own checkServerIdentity.
-    const certificates = presentedList(sent.map((each) => fieldsOf(each).der));
-    const { chain } = judge(
-      { certificates },
-      { host: null, path: { roots: this.#store, crls: crl ? [crl].flat() : undefined } },
-    );
+/** Has the judge find a path among `roots`, within the clients' default time. */
+function hear(matter: Case, roots: TrustStore): Finding | Promise<Finding> {
+  const { handshake, full, rejectsUnauthorized } = matter;
+  // A connection that goes on whatever we say is not worth a second reading of its certificates.
+  const evidence = rejectsUnauthorized
+    ? handshake
+    : { ...handshake, certificates: presentedList(handshake.certificates.known()) };
+  const verdict = judge(evidence, rulesOf(matter, roots));
+  const inTime = (pending: Promise<Verdict>): Promise<Verdict> =>
+    withDeadline(new AbortController(), readTimeout(), 'the server', () => pending);
+  return andThen(verdict instanceof Promise ? inTime(verdict) : verdict, ({ chain, expires }) => {
     refuseHostInCommonName(chain);
-    this.#issuers.remember(chain);
+    showVerifiedChain(handshake, chain);
+    return { ruling: null, expires: full ? expires : Math.min(...chain.map((each) => fieldsOf(each).notAfter)) };
+  });
+}
+
+function namesRootOf(store: TrustStore, sent: readonly Buffer[]): boolean {
+  const { anchors } = contentsOf(store);
+  return sent.flatMap(parseIfReadable).some((each) => anchors.withSubject(fieldsOf(each).issuer).length > 0);
+}
+
+/** A chain that OpenSSL has refused. It may need a root that OpenSSL was not given or, with `full`, a download. */
+export function hearRefusal(matter: Case, failure: Failure): Finding | Promise<Finding> {
+  const { handshake, trust, full, rejectsUnauthorized } = matter;
+  const { certificates } = handshake;
+  const lacksRoot = NO_ROOT.includes(failure.code ?? '');
+  const mayBeMended = full !== undefined && (lacksRoot || failure.code === 'CERT_HAS_EXPIRED');
+  const heard = heardStore(trust);
+  const isHeard = (): boolean =>
+    namesRootOf(heard, certificates.linked()) || (rejectsUnauthorized && namesRootOf(heard, certificates.candidates()));
+  if (!mayBeMended && !isHeard()) return {};
+
+  return orElse(
+    () => hear(matter, mayBeMended ? wholeStore(trust) : heard),
+    (error): Finding => {
+      if (!(error instanceof VerifyError) || error.certificate === undefined || !lacksRoot) return {};
+      if (error.code !== 'ERR_UNKNOWN_ISSUER') return { ruling: withWaysOut(error, matter) };
+      // Node's own error, for those who look for its code, with what became of the downloads.
+      const [downloads] = / (?:Could not fetch|Gave up after) .*/s.exec(error.message) ?? [];
+      return downloads ? { ruling: Object.assign(failure, { message: `${failure.message}.${downloads}` }) } : {};
+    },
+  );
+}
+
+function withWaysOut(error: VerifyError, { full }: Case): VerifyError {
+  return !full && isBlockedIssuer(error) ? Object.assign(error, { message: `${error.message} ${WAYS_OUT}` }) : error;
+}
+
+/** A chain that OpenSSL has accepted, though the server sent `blocked`. It stands only if a path goes round that. */
+export function hearBlock(matter: Case, blocked: Buffer): Finding | Promise<Finding> {
+  const roots = wholeStore(matter.trust);
+  return orElse(
+    () => hear(matter, roots),
+    (error): Finding => {
+      if (!(error instanceof VerifyError)) throw error;
+      const [certificate] = parseIfReadable(blocked);
+      const isTelling = !certificate || error.code === 'ERR_REVOKED' || error.code === 'ERR_MUST_STAPLE';
+      return { ruling: withWaysOut(isTelling ? error : blockedIssuer(fieldsOf(certificate)), matter) };
+    },
+  );
+}
+
+/** A chain that OpenSSL has accepted. Its path is not judged again, but its leaf may have been revoked. */
+export function checkStatus(matter: Case, isShownPathVerified: boolean): Finding {
+  const { handshake, trust } = matter;
+  const roots = wholeStore(trust);
+  const chain = acceptedChain(handshake.certificates, roots, isShownPathVerified);
+  if (chain.length === 0) return {};
+  try {
+    return { expires: judgeStatus(chain, handshake, rulesOf({ ...matter, crl: undefined }, roots)).expires };
+  } catch (error) {
+    if (!(error instanceof VerifyError)) throw error;
+    return { ruling: error };
   }
 }

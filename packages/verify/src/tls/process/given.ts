@@ -4,6 +4,9 @@ import { copyConstraints, type Root } from '../../path/root.js';
 import { TrustStore } from '../../path/trust-store.js';
 import { type Block, copyBlock } from '../../revocation/block.js';
 import { parseCertificate } from '../../x509/parse.js';
+import { readAIA } from '../client/options.js';
+import { splitPathOptions } from '../path-options.js';
+import type { Full } from './setting.js';
 
 type Anchors = Record<'plain' | 'constrained' | 'intermediates', readonly Root[]>;
 
@@ -29,4 +32,10 @@ export function readRoots(given: readonly Root[]): Anchors {
 export function readBlocks(given: readonly Block[]): readonly Block[] {
   if (!Array.isArray(given)) throw invalidArgument('blocked', 'an array of blocks', given);
   return Object.freeze(Array.from(given, copyBlock));
+}
+
+export function readFull({ aia, crlite }: Full): Full {
+  readAIA(aia);
+  splitPathOptions({ crlite });
+  return { aia: aia && { ...aia }, crlite };
 }

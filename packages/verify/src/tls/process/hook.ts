@@ -1,81 +1,61 @@
-// OpenSSL cannot be told a constraint, so it is never given a constrained root. A chain that needs one
-// fails there, and gets a second hearing here. Whatever goes around this hook therefore fails closed,
-// and a chain that OpenSSL accepts costs nothing.
+// Puts a gate on every client socket that trusts the default roots. A preload runs this, so all else is loaded late.
 import { syncBuiltinESMExports } from 'node:module';
-import tls, { type SecureContext, type SecureContextOptions, TLSSocket } from 'node:tls';
+import tls, { type SecureContext, type SecureContextOptions } from 'node:tls';
+import { type NewClient, type Tap, tapClients } from '../node-internals.js';
+import /* defer */ * as keeper from './keeper.js';
+import type { Full, Setting } from './setting.js';
 
-export type Failure = Error & { readonly code?: string };
-
-export interface Appeal {
-  readonly socket: TLSSocket;
-  /** OpenSSL's verdict. */
-  readonly failure: Failure;
-  readonly crl: SecureContextOptions['crl'];
-  readonly rejectUnauthorized: boolean;
+/** Shared by every copy of this package in a thread, of any version: add fields, and never change one. */
+interface Hook {
+  /** The contexts that were made without `ca`, and so trust the default roots. */
+  readonly contexts: WeakMap<SecureContext, Pick<SecureContextOptions, 'crl'>>;
+  /** That of the copy that was installed last. */
+  gateFor(client: NewClient, setting: Setting): Tap | undefined;
+  full?: Full;
 }
 
-/** Gives the error that the connection is to have, or null if it is to be trusted. */
-export type Judge = (appeal: Appeal) => Failure | null;
+const HOOK = Symbol.for('@x/verify/hook');
 
-/** The parts of a socket that Node does not document. If they change, the appeals end. */
-interface Internals {
-  readonly _handle?: { verifyError(): Failure | null } | null;
-  readonly _tlsOptions?: { readonly isServer?: boolean; readonly rejectUnauthorized?: boolean };
-  readonly ssl?: { readonly _secureContext?: SecureContext } | null;
-}
+/** Version 1.0.0 takes this for a sign that it is installed already, and puts its own judge here if it is given roots. */
+const FIRST_JUDGE = Symbol.for('@x/verify/judge');
 
-/** One hook for all copies of this package. */
-const JUDGE = Symbol.for('@x/verify/judge');
+const shared: typeof tls & { [HOOK]?: Hook; [FIRST_JUDGE]?: Setting['firstJudge'] } = tls;
 
-const shared: typeof tls & { [JUDGE]?: Judge } = tls;
+const gateFor: Hook['gateFor'] = (client, setting) => keeper.gateFor(client, setting);
 
-/** The contexts that were made without `ca`, and so trust the default roots. */
-const defaultContexts = new WeakMap<SecureContext, Pick<SecureContextOptions, 'crl'>>();
-
-function watchContexts(): void {
-  const { createSecureContext } = tls;
-  tls.createSecureContext = (options) => {
-    const context = createSecureContext(options);
-    if (!options?.ca) defaultContexts.set(context, { crl: options?.crl });
-    return context;
-  };
-  syncBuiltinESMExports();
-}
-
-/** Runs just before Node asks for OpenSSL's verdict. Node goes on to check the host name, or to close the socket. */
-function review(socket: TLSSocket & Internals): void {
-  const { _handle: handle, _tlsOptions: options, ssl } = socket;
-  const context = ssl?._secureContext && defaultContexts.get(ssl._secureContext);
-  if (!handle || !options || options.isServer || !context) return;
-
-  // After a renegotiation, the answer to the last handshake must not stand.
-  Reflect.deleteProperty(handle, 'verifyError');
-  const failure = handle.verifyError();
-  if (!failure) return;
-  const appeal = { socket, failure, crl: context.crl, rejectUnauthorized: options.rejectUnauthorized === true };
-  const verdict = shared[JUDGE]?.(appeal);
-  if (verdict !== undefined) handle.verifyError = () => verdict;
-}
-
-function watchHandshakes(): void {
-  const { prototype } = TLSSocket;
-  const own = Object.hasOwn(prototype, 'emit') ? prototype.emit : undefined;
-  prototype.emit = function emit(this: TLSSocket, ...args: [string | symbol, ...unknown[]]): boolean {
-    if (args[0] === 'secure') review(this);
-    // Looked up each time, because `node:domain` and tracing libraries replace the inherited one later.
-    return Reflect.apply(own ?? Object.getPrototypeOf(prototype).emit, this, args);
-  };
-}
-
-export function isHooked(): boolean {
-  return shared[JUDGE] !== undefined;
-}
-
-/** Makes `judge` hear every later appeal in this thread. */
-export function setJudge(judge: Judge): void {
-  if (!isHooked()) {
-    watchContexts();
-    watchHandshakes();
+function createHook(): Hook {
+  const hook: Hook = { contexts: new WeakMap(), gateFor };
+  Object.defineProperty(shared, HOOK, { value: hook });
+  if (shared[FIRST_JUDGE] === undefined) {
+    Object.defineProperty(shared, FIRST_JUDGE, {
+      value: ({ failure }: { failure: Error }) => failure,
+      configurable: true,
+    });
   }
-  Object.defineProperty(shared, JUDGE, { value: judge, configurable: true });
+
+  tls.createSecureContext = new Proxy(tls.createSecureContext, {
+    apply(create, self, args: [SecureContextOptions?]) {
+      const context = Reflect.apply(create, self, args);
+      if (!args[0]?.ca) hook.contexts.set(context, { crl: args[0]?.crl });
+      return context;
+    },
+  });
+  syncBuiltinESMExports();
+
+  tapClients((client) => {
+    const made = hook.contexts.get(client.context);
+    return made && hook.gateFor(client, { crl: made.crl, full: hook.full, firstJudge: shared[FIRST_JUDGE] });
+  });
+  return hook;
+}
+
+export function currentFull(): Full | undefined {
+  return shared[HOOK]?.full;
+}
+
+/** The wrappers stay for good: others may have wrapped them in turn. */
+export function setHook(full: Full | undefined): void {
+  Object.assign(shared[HOOK] ?? createHook(), { gateFor, full });
+  // A test runner loads us into a realm that it tears down, while the hook lives on and could then load nothing.
+  if (!(tls instanceof Object)) keeper.loadAll();
 }
