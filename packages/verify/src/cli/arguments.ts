@@ -1,70 +1,63 @@
-import { existsSync, statSync } from 'node:fs';
-import { isIP, isIPv6 } from 'node:net';
+import { isIP } from 'node:net';
 import { domainToASCII } from 'node:url';
 import { parseArgs } from 'node:util';
-import { bareHost } from '../net/tunnel.js';
-
-export const HELP = `Usage:
-  x-verify HOST[:PORT] | URL     Connect to a server, and verify what it sends
-  x-verify FILE [--host NAME]    Verify a chain in a file, without using the network
-  x-verify inspect FILE          Show the fields, extensions and warnings of each certificate
-
-A file is PEM, DER or PKCS#7 (.p7b). "-" is standard input.
-
-Options:
-  --host NAME        The name that the certificate must have. A server is asked for it (SNI)
-  --roots FILE       Trust these roots alone. May be repeated.
-                     Default: Mozilla's, and any that Node is given (NODE_EXTRA_CA_CERTS)
-  --time TIME        Verify as of 2030-01-31 or 2030-01-31T12:00:00Z
-  --strict           Also apply the rules that bind CAs (RFC 5280, the Baseline Requirements)
-  --proxy URL        Connect and fetch through an HTTP proxy
-  --allow-private-addresses
-                     Fetch a missing intermediate from a loopback or private address too
-  --json             Print JSON
-  --help, --version
-
-Exit status: 0 trusted, 1 not trusted, 2 bad usage, bad input or no connection.
-`;
+import { isProtocol, PROTOCOLS, type Protocol } from '../net/starttls.js';
+import { misuse } from './help.js';
+import { readTarget, type Target } from './targets.js';
 
 const OPTIONS = {
   host: { type: 'string' },
   roots: { type: 'string', multiple: true },
+  save: { type: 'string' },
+  starttls: { type: 'string' },
+  targets: { type: 'string', multiple: true },
+  'expires-within': { type: 'string' },
+  online: { type: 'boolean' },
   time: { type: 'string' },
   strict: { type: 'boolean' },
   proxy: { type: 'string' },
   'allow-private-addresses': { type: 'boolean' },
+  dir: { type: 'string' },
+  url: { type: 'string' },
   json: { type: 'boolean' },
   help: { type: 'boolean', short: 'h' },
   version: { type: 'boolean' },
 } as const;
 
-export interface Server {
-  readonly host: string;
-  readonly port: number;
-}
+type Parsed = ReturnType<typeof parseArgs<{ options: typeof OPTIONS; allowPositionals: true }>>;
 
 export interface Check {
   readonly name: 'check';
-  /** A server, or the name of a file. */
-  readonly target: Server | string;
+  readonly targets: readonly Target[];
+  /** Files that name more targets. */
+  readonly lists: readonly string[];
+  readonly starttls: Protocol | undefined;
   readonly host: string | undefined;
   readonly roots: readonly string[];
-  readonly time: Date;
+  /** Default: by the clock. */
+  readonly time: Date | undefined;
   readonly strict: boolean;
+  readonly online: boolean;
+  /** In days. */
+  readonly expiresWithin: number | undefined;
+  readonly save: string | undefined;
   readonly proxy: string | undefined;
   readonly allowPrivateAddresses: boolean;
+  readonly dir: string | undefined;
   readonly json: boolean;
+}
+
+export interface Update extends Pick<Check, 'dir' | 'proxy' | 'json'> {
+  readonly name: 'update';
+  readonly url: string | undefined;
 }
 
 export type Command =
   | Check
+  | Update
   | { readonly name: 'inspect'; readonly file: string; readonly json: boolean }
   | { readonly name: 'help' }
   | { readonly name: 'version' };
-
-function misuse(problem: string): Error {
-  return new Error(`${problem} See x-verify --help.`);
-}
 
 /** ISO 8601 with a zone, or a day alone. `Date` would guess at other forms, and roll February 30 over. */
 function readTime(text: string): Date {
@@ -72,24 +65,6 @@ function readTime(text: string): Date {
   const time = new Date(text);
   if (day !== undefined && !Number.isNaN(time.getTime()) && new Date(day).toISOString().startsWith(day)) return time;
   throw misuse(`Expected --time to be like 2030-01-31 or 2030-01-31T12:00:00Z, got "${text}".`);
-}
-
-/** A file's name that is mistyped must not be dialled as a host. */
-function isFile(text: string): boolean {
-  if (text.includes('://')) return false;
-  const looksLikeOne = /^-$|^[.~]|[/\\]|\.(?:pem|crt|cer|cert|der|p7b|p7c|p12|pfx|jks|key|csr|ca-bundle|txt)$/i.test(
-    text,
-  );
-  return looksLikeOne || (existsSync(text) && !statSync(text).isDirectory());
-}
-
-function readServer(text: string): Server {
-  const [, scheme = 'https', rest = ''] = /^(?:([a-z][\w+.-]*):\/\/)?(.*)$/is.exec(text) ?? [];
-  if (!/^(?:https|wss)$/i.test(scheme)) throw misuse(`Expected an https or wss URL, or HOST:PORT, got "${text}".`);
-  const location = `https://${isIPv6(rest) ? `[${rest}]` : rest}`;
-  if (!URL.canParse(location)) throw misuse(`"${text}" is neither a file nor a host.`);
-  const url = new URL(location);
-  return { host: bareHost(url), port: Number(url.port || 443) };
 }
 
 /** A port or a URL here is bad usage, and not a certificate for the wrong name. A server is asked in ASCII. */
@@ -100,7 +75,18 @@ function readHost(text: string): string {
   return name;
 }
 
-function parse(args: string[]): ReturnType<typeof parseArgs<{ options: typeof OPTIONS; allowPositionals: true }>> {
+function readDays(text: string): number {
+  if (/^\d{1,6}(?:\.\d+)?$/.test(text)) return Number(text);
+  throw misuse(`Expected --expires-within to be a number of days, such as 30, got "${text}".`);
+}
+
+function readProtocol(text: string): Protocol {
+  const name = text.toLowerCase();
+  if (isProtocol(name)) return name;
+  throw misuse(`Expected --starttls to be one of ${Object.keys(PROTOCOLS).join(', ')}, got "${text}".`);
+}
+
+function parse(args: string[]): Parsed {
   try {
     return parseArgs({ args, options: OPTIONS, allowPositionals: true });
   } catch (error) {
@@ -108,30 +94,66 @@ function parse(args: string[]): ReturnType<typeof parseArgs<{ options: typeof OP
   }
 }
 
+function refuseOthers(values: Parsed['values'], verb: string, taken: readonly string[]): void {
+  const idle = Object.keys(values).find((name) => !taken.includes(name));
+  if (idle !== undefined) throw misuse(`${verb} verifies nothing, so it takes no --${idle}.`);
+}
+
+function readInspect({ values, positionals: [, file, extra] }: Parsed): Command {
+  if (!file) throw misuse('Expected a file to inspect.');
+  if (extra !== undefined) throw misuse(`Expected one file, but also got "${extra}".`);
+  refuseOthers(values, 'inspect', ['json']);
+  return { name: 'inspect', file, json: values.json ?? false };
+}
+
+function readUpdate({ values, positionals: [, extra] }: Parsed): Update {
+  if (extra !== undefined) throw misuse(`update takes no target, but got "${extra}".`);
+  refuseOthers(values, 'update', ['dir', 'url', 'proxy', 'json']);
+  const { dir, url, proxy, json = false } = values;
+  return { name: 'update', dir, url, proxy, json };
+}
+
+/** Whether the output is a list of reports. A list of targets gives one however short it is. */
+export function isSurvey({ targets, lists }: Check): boolean {
+  return targets.length > 1 || lists.length > 0;
+}
+
+function readCheck({ values, positionals }: Parsed): Check {
+  const ifGiven = <T>(text: string | undefined, read: (text: string) => T): T | undefined =>
+    text === undefined ? undefined : read(text);
+  const { roots = [], targets: lists = [], strict = false, online = false, json = false, save, proxy, dir } = values;
+  if (positionals.length + lists.length === 0 || positionals.includes('')) {
+    throw misuse('Expected a host, a URL or a file.');
+  }
+  if (values.url !== undefined) throw misuse('Only update takes --url. Give a URL to check by itself.');
+  if ([...positionals, ...lists, ...roots].filter((name) => name === '-').length > 1) {
+    throw misuse('Standard input can be read only once.');
+  }
+  const starttls = ifGiven(values.starttls, readProtocol);
+  const check: Check = {
+    name: 'check',
+    targets: positionals.map((text) => readTarget(text, starttls)),
+    host: ifGiven(values.host, readHost),
+    time: ifGiven(values.time, readTime),
+    expiresWithin: ifGiven(values['expires-within'], readDays),
+    allowPrivateAddresses: values['allow-private-addresses'] ?? false,
+    ...{ lists, starttls, roots, strict, online, save, proxy, dir, json },
+  };
+  if (save !== undefined && isSurvey(check)) throw misuse('--save takes one target at a time.');
+  if (save === '-') throw misuse('--save needs the name of a file. With --json, each certificate has its pem.');
+  if (starttls !== undefined && !isSurvey(check) && typeof check.targets[0] === 'string') {
+    throw misuse('--starttls is for a server, not a file.');
+  }
+  return check;
+}
+
 export function readCommand(args: string[]): Command {
-  const { values, positionals } = parse(args);
+  const parsed = parse(args);
+  const { values, positionals } = parsed;
   if (values.help) return { name: 'help' };
   if (values.version) return { name: 'version' };
-  const { host, roots = [], time, strict = false, proxy, json = false } = values;
-  const isInspect = positionals[0] === 'inspect';
-  const [target, extra] = positionals.slice(isInspect ? 1 : 0);
-  if (!target) throw misuse(isInspect ? 'Expected a file to inspect.' : 'Expected a host, a URL or a file.');
-  if (extra !== undefined) throw misuse(`Expected one ${isInspect ? 'file' : 'target'}, but also got "${extra}".`);
-
-  if (isInspect) {
-    const idle = Object.keys(values).find((name) => name !== 'json');
-    if (idle !== undefined) throw misuse(`inspect verifies nothing, so it takes no --${idle}.`);
-    return { name: 'inspect', file: target, json };
-  }
-  return {
-    name: 'check',
-    target: isFile(target) ? target : readServer(target),
-    host: host === undefined ? undefined : readHost(host),
-    roots,
-    time: time === undefined ? new Date(Math.floor(Date.now() / 1000) * 1000) : readTime(time),
-    strict,
-    proxy,
-    allowPrivateAddresses: values['allow-private-addresses'] ?? false,
-    json,
-  };
+  const blank = (['save', 'dir', 'url'] as const).find((name) => values[name] === '');
+  if (blank !== undefined) throw misuse(`--${blank} is empty.`);
+  if (positionals[0] === 'inspect') return readInspect(parsed);
+  return positionals[0] === 'update' ? readUpdate(parsed) : readCheck(parsed);
 }

@@ -1,13 +1,5 @@
+// The cures that follow from an error's code alone.
 import type { ErrorCode } from '../errors.js';
-import type { Certificate } from '../x509/certificate.js';
-
-export const MISSING_INTERMEDIATE =
-  'The server does not send its intermediate; browsers fetch it, Node does not. ' +
-  'Have the server send the full chain. Until it does, the clients of @x/verify/tls fetch it as browsers do.';
-
-const PRIVATE_ROOT =
-  'If this is a private CA or a proxy that you trust, name its root with --roots, and for Node in NODE_EXTRA_CA_CERTS. ' +
-  'If it is a public one, Mozilla has removed it or has only just added it: update @x/fallback.';
 
 const REISSUE = 'Only the CA can mend this: ask it for a new certificate, or for its current intermediate.';
 const WEAK = 'Replace it with a certificate that uses SHA-256 or better, and RSA-2048, P-256 or better.';
@@ -31,18 +23,6 @@ const CURES: Partial<Record<ErrorCode, string>> = {
   ERR_BUDGET_EXCEEDED: 'Leave out the certificates that the chain does not need.',
 };
 
-function cureForUnknownIssuer(chain: readonly Certificate[], isServer: boolean): string {
-  if (chain.at(-1)?.isSelfIssued) {
-    return chain.length > 1 ? PRIVATE_ROOT : 'Get a certificate from a CA, or trust this very one with --roots.';
-  }
-  const incomplete = isServer
-    ? MISSING_INTERMEDIATE
-    : "The file lacks the issuer's certificate: add it after the leaf.";
-  if (chain.length === 1) return `${incomplete} If the issuer is a private root, name it with --roots.`;
-  return `${PRIVATE_ROOT} If the issuer is not a root, the chain lacks another intermediate.`;
-}
-
-/** What to do about a failure. `chain` goes as far up as issuers could be found. */
-export function cureFor(code: ErrorCode, chain: readonly Certificate[], isServer: boolean): string {
-  return code === 'ERR_UNKNOWN_ISSUER' ? cureForUnknownIssuer(chain, isServer) : (CURES[code] ?? REISSUE);
+export function cureFor(code: ErrorCode): string {
+  return CURES[code] ?? REISSUE;
 }

@@ -1,11 +1,10 @@
 import type { Constraint } from '../path/root.js';
-import type { Entry, Report } from './report.js';
-
-const DAY = 86_400_000;
+import { formatSpan } from './clock.js';
+import type { Entry, NodeVerdict, Report } from './report.js';
+import { formatSaved } from './save.js';
 
 function describeValidity({ notBefore, notAfter }: Entry, time: string): string {
-  const days = Math.floor(Math.abs(Date.parse(notAfter) - Date.parse(time)) / DAY);
-  const span = days === 0 ? 'less than a day' : `${days} ${days === 1 ? 'day' : 'days'}`;
+  const span = formatSpan(Date.parse(notAfter) - Date.parse(time));
   if (Date.parse(time) < Date.parse(notBefore)) return `NOT VALID until ${notBefore.slice(0, 10)}`;
   if (Date.parse(time) > Date.parse(notAfter)) return `EXPIRED ${notAfter.slice(0, 10)} (${span} ago)`;
   return `expires ${notAfter.slice(0, 10)} (in ${span})`;
@@ -35,17 +34,40 @@ function drawTree({ chain, missingIssuer, time }: Report): string[] {
   ]);
 }
 
+function indented(lines: readonly string[], width: number): string[] {
+  return lines.map((line) => ' '.repeat(width) + line);
+}
+
+function describeNode({ version, trusted, code, message, difference, commands }: NodeVerdict): string[] {
+  const verdict = trusted ? 'connects.' : `refuses: ${message === null ? code : `${message} (${code})`}`;
+  return [
+    `Node ${version} ${verdict}`,
+    ...indented(difference === null ? [] : [difference, ...indented(commands, 2)], 2),
+  ];
+}
+
 function describeVerdict({ error, host }: Report): string[] {
-  if (error !== null) return [`Not trusted: ${error.code}`, `Cause: ${error.message}`, `Cure:  ${error.cure}`];
-  return [host === null ? 'Trusted. No host name was checked: --host does that.' : `Trusted for ${host}.`];
+  if (error === null)
+    return [host === null ? 'Trusted. No host name was checked: --host does that.' : `Trusted for ${host}.`];
+  const { code, message, cure, commands } = error;
+  return [`Not trusted: ${code}`, `Cause: ${message}`, `Cure:  ${cure}`, ...indented(commands, 9)];
 }
 
 export function formatReport(report: Report): string[] {
-  const { target, time, unused, staple } = report;
+  const { target, time, unused, staple, crlite, online, warnings, node, saved } = report;
+  const statuses = Object.entries({ 'Stapled OCSP response': staple, CRLite: crlite, 'Asked the CA': online });
   const remarks = [
     ...unused.map((entry) => `Not used: ${describeEntry(entry, time)}`),
-    ...(staple ? [`Stapled OCSP response: ${staple.status} (${staple.detail})`] : []),
+    ...statuses.flatMap(([source, answer]) => (answer ? `${source}: ${answer.status} (${answer.detail})` : [])),
+    ...warnings.map(({ message }) => `Warning: ${message}`),
+    ...(node ? describeNode(node) : []),
   ];
-  const sections = [[`${target} at ${time}`], drawTree(report), remarks, describeVerdict(report)];
+  const sections = [
+    [`${target} at ${time}`],
+    drawTree(report),
+    remarks,
+    describeVerdict(report),
+    saved ? formatSaved(saved) : [],
+  ];
   return sections.filter((lines) => lines.length > 0).flatMap((lines, index) => (index === 0 ? lines : ['', ...lines]));
 }

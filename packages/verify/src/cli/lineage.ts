@@ -1,4 +1,4 @@
-// Which certificate issued which, for drawing. Nothing here decides what is trusted.
+// Which certificate issued which, for drawing and explaining. Nothing here decides what is trusted.
 import { type Certificate, fieldsOf } from '../x509/certificate.js';
 import { isSignedBy } from '../x509/signature.js';
 
@@ -7,6 +7,17 @@ const MAX_NAMESAKES = 8;
 
 export function isSame(a: Certificate, b: Certificate): boolean {
   return fieldsOf(a).der.equals(fieldsOf(b).der);
+}
+
+export function isAmong(certificates: readonly Certificate[], certificate: Certificate): boolean {
+  return certificates.some((each) => isSame(each, certificate));
+}
+
+/** Whether OpenSSL takes it for self-signed. Node ends a chain at nothing else. */
+export function isRoot({ isSelfIssued, subjectKeyId, authorityKeyId }: Certificate): boolean {
+  return (
+    isSelfIssued && (subjectKeyId === undefined || authorityKeyId === undefined || subjectKeyId === authorityKeyId)
+  );
 }
 
 /** A PKCS#7 file has no order, and people paste chains upside down. The leaf is the first that issued none of the others. */
@@ -24,11 +35,10 @@ export function likelyChain(
   others: readonly Certificate[],
 ): Certificate[] {
   const chain = [leaf];
-  const isAnchor = (certificate: Certificate): boolean => anchors.some((anchor) => isSame(anchor, certificate));
-  for (let top = leaf; !isAnchor(top) && chain.length < MAX_DEPTH; ) {
+  for (let top = leaf; !isAmong(anchors, top) && chain.length < MAX_DEPTH; ) {
     const child = fieldsOf(top);
     const namesakes = [...anchors, ...others]
-      .filter((each) => fieldsOf(each).subject.key === child.issuer.key && !chain.some((used) => isSame(used, each)))
+      .filter((each) => fieldsOf(each).subject.key === child.issuer.key && !isAmong(chain, each))
       .slice(0, MAX_NAMESAKES);
     const issuer =
       namesakes.find((each) => isSignedBy(child, fieldsOf(each).publicKey)) ??

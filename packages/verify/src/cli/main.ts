@@ -1,47 +1,60 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
+import { readCertificates } from '../files/parsed.js';
 import { messageOf } from '../x509/message.js';
-import { printable } from '../x509/printable.js';
-import { type Command, HELP, readCommand } from './arguments.js';
-import { examine } from './examine.js';
-import { readCertificates } from './files.js';
+import { type Check, type Command, isSurvey, readCommand } from './arguments.js';
+import { update } from './cache.js';
 import { formatReport } from './format.js';
+import { HELP } from './help.js';
 import { formatInspection, inspect } from './inspect.js';
-import { createReport } from './report.js';
+import { printComplaint, printJSON, printLines } from './output.js';
+import { reportOn } from './report.js';
+import { prepare } from './setting.js';
+import { exitStatusOf, formatSurvey, survey } from './survey.js';
+import { readTargetList } from './targets.js';
 
-/** Every line is escaped here, so that no part of a report can forget to. */
-function asText(lines: readonly string[]): string {
-  return `${lines.map(printable).join('\n')}\n`;
+async function inspectFile(file: string, json: boolean): Promise<void> {
+  const { certificates: found, remarks } = await readCertificates(file);
+  const certificates = found.map(inspect);
+  if (json) return printJSON({ certificates, warnings: remarks });
+  const sections = [...certificates.map(formatInspection), remarks.map(({ message }) => `Warning: ${message}`)];
+  printLines(sections.flatMap((lines, index) => (index === 0 || lines.length === 0 ? lines : ['', ...lines])));
 }
 
-/** JSON escapes only the first 32 control characters, and a terminal obeys more. */
-function asJSON(value: unknown): string {
-  const escapeUnit = (unit: string): string => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;
-  return `${JSON.stringify(value, null, 2).replace(/[^\n -~]/g, escapeUnit)}\n`;
+async function checkTargets(check: Check): Promise<void> {
+  const listed = await Promise.all(check.lists.map((list) => readTargetList(list, check.starttls)));
+  const targets = [...check.targets, ...listed.flat()];
+  const setting = await prepare(check);
+  if (isSurvey(check)) {
+    const outcomes = await survey(targets, setting);
+    process.exitCode = exitStatusOf(outcomes);
+    return check.json ? printJSON(outcomes) : printLines(formatSurvey(outcomes, setting));
+  }
+  for (const target of targets) {
+    const report = await reportOn(target, setting);
+    process.exitCode = exitStatusOf([report]);
+    if (check.json) printJSON(report);
+    else printLines(formatReport(report));
+  }
 }
 
-/** Returns what goes to standard output. */
-async function run(command: Command): Promise<string> {
+async function run(command: Command): Promise<void> {
   switch (command.name) {
     case 'help':
-      return HELP;
+      return printLines(HELP.trimEnd().split('\n'));
     case 'version':
-      return `${createRequire(import.meta.url)('@x/verify/package.json').version}\n`;
-    case 'inspect': {
-      const certificates = (await readCertificates(command.file)).map(inspect);
-      if (command.json) return asJSON({ certificates });
-      return certificates.map((each) => asText(formatInspection(each))).join('\n');
-    }
-    case 'check': {
-      const report = createReport(await examine(command));
-      if (!report.trusted) process.exitCode = 1;
-      return command.json ? asJSON(report) : asText(formatReport(report));
-    }
+      return printLines([createRequire(import.meta.url)('@x/verify/package.json').version]);
+    case 'inspect':
+      return inspectFile(command.file, command.json);
+    case 'update':
+      return update(command);
+    case 'check':
+      return checkTargets(command);
   }
 }
 
 function fail(error: unknown): void {
-  console.error(`x-verify: ${messageOf(error)}`);
+  printComplaint(messageOf(error));
   process.exitCode = 2;
 }
 
@@ -51,7 +64,7 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
 });
 
 try {
-  process.stdout.write(await run(readCommand(process.argv.slice(2))));
+  await run(readCommand(process.argv.slice(2)));
 } catch (error) {
   fail(error);
 }

@@ -19,7 +19,16 @@ test.each([
   ['C:\\certs\\site', 'C:\\certs\\site'],
   ['-', '-'],
 ])('takes %s for %j', (text, target) => {
-  expect(readCommand([text])).toMatchObject({ target });
+  expect(readCommand([text])).toMatchObject({ targets: [target] });
+});
+
+test.each([
+  [['mail.example', '--starttls', 'SMTP'], 25, 'smtp'],
+  [['mail.example:443', '--starttls', 'imap'], 443, 'imap'],
+  [['imap://mail.example'], 143, 'imap'],
+  [['postgresql://me:a,b@db.example/shop?sslmode=require'], 5432, 'postgres'],
+])('finds the port and the protocol in %j', (args, port, starttls) => {
+  expect(readCommand(args)).toMatchObject({ targets: [{ port, starttls }] });
 });
 
 test.each([
@@ -44,7 +53,18 @@ test.each([
   [['a.pem', '--host', ''], '--host'],
   [['a.pem', '--host', 'shop.example:443'], '--host'],
   [['a.pem', '--host', 'https://shop.example/'], '--host'],
-  [['a.pem', 'b.pem'], 'b.pem'],
+  [['inspect', 'a.pem', 'b.pem'], 'b.pem'],
+  [['a.example', 'b.example', '--save', 'ca.pem'], 'one target at a time'],
+  [['a.example', '--save', '-'], 'name of a file'],
+  [['a.example', '--save', ''], '--save is empty'],
+  [['a.example', '--starttls', 'constructor'], 'one of smtp, imap, postgres'],
+  [['https://a.example', '--starttls', 'smtp'], 'does not go with --starttls'],
+  [['a.pem', '--starttls', 'smtp'], 'for a server'],
+  [['a.example', '--expires-within=-1'], 'number of days'],
+  [['a.example', '--expires-within', '30d'], 'number of days'],
+  [['a.example,b.example'], 'neither a file nor a host'],
+  [['mysql://me:secret@db.example'], 'got "mysql://db.example"'],
+  [['-', '--roots', '-'], 'only once'],
   [['http://shop.example'], 'https'],
   [['shop.example:99999'], 'neither a file nor a host'],
   [['inspect'], 'a file to inspect'],

@@ -1,3 +1,4 @@
+import { mkdirSync, mkdtempSync, symlinkSync } from 'node:fs';
 import net from 'node:net';
 import { afterEach, expect, test } from '@jest/globals';
 import { roots as mozillaRoots } from '@x/fallback';
@@ -24,7 +25,9 @@ async function report(...args: string[]) {
 
 test("draws a server's chain, and sends it nothing", async () => {
   const site = await serveSite(identity(leaf, intermediate, createRoot({ subject: 'Stray' })));
-  const { status, stdout } = await xVerify([`localhost:${site.port}`, ...trusting]);
+  const { status, stdout } = await xVerify([`localhost:${site.port}`], '', {
+    env: { NODE_EXTRA_CA_CERTS: trusting[1] },
+  });
   expect(stdout.replace(/\d{4}-[\dT:Z-]+/g, 'DATE').replace(/\d+ days/g, 'N days')).toBe(`localhost:${site.port} at DATE
 
 localhost  [sent]  expires DATE (in N days)
@@ -32,6 +35,8 @@ localhost  [sent]  expires DATE (in N days)
    └─ Example Root  [store]  expires DATE (in N days)
 
 Not used: Stray  [sent]  expires DATE (in N days)
+CRLite: unchecked (no cache; "x-verify update" makes one)
+Node ${process.version} connects.
 
 Trusted for localhost.
 `);
@@ -99,6 +104,27 @@ test('names the root that is missing, and trusts none for being in the file', as
   });
 });
 
+test('takes a folder of roots, and says what it left out and which root has expired', async () => {
+  const bygone = createRoot({ subject: 'Bygone', notBefore: daysFromNow(-9), notAfter: daysFromNow(-2) });
+  mkdirSync(`${folder}/certs`);
+  symlinkSync(save('certs/root.der', root.der), `${folder}/certs/0a1b2c3d.0`);
+  save('certs/old.p7b', createPKCS7([bygone]));
+  save('certs/README', 'Our roots.');
+  const { status, warnings } = await report(
+    save('with-key.pem', leaf.keyPEM + leaf.pem + intermediate.pem),
+    '--roots',
+    `${folder}/certs`,
+  );
+  expect([status, warnings]).toMatchObject([
+    0,
+    [
+      { kind: 'unreadable', file: `${folder}/certs/README` },
+      { kind: 'expired', sha256: bygone.sha256 },
+      { kind: 'private-key' },
+    ],
+  ]);
+});
+
 test('--strict refuses what a CA must not issue', async () => {
   const file = save('zero.pem', createLeaf(root, { serial: 0n }).pem);
   expect((await report(file, ...trusting)).trusted).toBe(true);
@@ -116,9 +142,9 @@ test.each([
   [[], 'Expected a host'],
   [['--bogus'], "Unknown option '--bogus'"],
   [[`${folder}/absent.pem`], 'no such file'],
-  [[`${folder}/`], 'folder'],
+  [[mkdtempSync(`${folder}/empty`)], 'has no certificate'],
   [[save('key.pem', leaf.keyPEM)], 'PRIVATE KEY'],
-  [[save('huge.pem', Buffer.alloc(17 * 2 ** 20))], 'limit of 16 MB'],
+  [[save('huge.pem', Buffer.alloc(17 * 2 ** 20))], '16 MB'],
   [[chainFile, '--roots', save('empty.pem', '')], 'empty.pem: Expected certificates'],
 ])('exits with 2 and one line for %j', async (args, problem) => {
   const { status, stdout, stderr } = await xVerify(args);

@@ -1,0 +1,68 @@
+// One handshake gives both verdicts: Node judges with its own roots as it always does, and only records a refusal.
+import { once } from 'node:events';
+import net, { type Socket } from 'node:net';
+import tls, { type TLSSocket } from 'node:tls';
+import { readTimeout, withDeadline } from '../net/deadline.js';
+import { askForTLS } from '../net/starttls.js';
+import { openTunnel } from '../net/tunnel.js';
+import { leafOf, parseIfReadable } from '../tls/peer.js';
+import { presentedBy } from '../tls/presented.js';
+import type { Certificate } from '../x509/certificate.js';
+import { parseCertificate } from '../x509/parse.js';
+import { explainNoConnection } from './no-connection.js';
+import type { Server } from './targets.js';
+
+export interface Visit {
+  /** In the order in which they were sent. */
+  readonly given: readonly Certificate[];
+  readonly staple?: Buffer;
+  /** Absent for a file, which Node cannot judge. */
+  readonly node?: { readonly trusted: boolean; readonly code: string | null };
+}
+
+async function dial({ host, port }: Server, proxy: URL | undefined, signal: AbortSignal): Promise<Socket> {
+  if (proxy !== undefined) return openTunnel(proxy, host, port, signal);
+  const socket = net.connect({ host, port });
+  try {
+    await once(socket, 'connect', { signal });
+    return socket;
+  } catch (error) {
+    socket.destroy();
+    throw error;
+  }
+}
+
+/** Only the outermost socket may be closed: Node crashes if the one beneath TLS closes during a handshake. */
+async function shakeHands(socket: Socket, server: Server, name: string, signal: AbortSignal): Promise<Visit> {
+  let outermost = socket.on('error', () => {});
+  signal.addEventListener('abort', () => outermost.destroy());
+  if (server.starttls !== undefined) await askForTLS(socket, server.starttls);
+
+  // RFC 6066 §3: the name is sent without a trailing dot, and an IP address is not sent.
+  const servername = net.isIP(name) ? undefined : name.replace(/\.$/, '');
+  const options = { socket, host: name, servername, rejectUnauthorized: false, requestOCSP: true };
+  const secure: TLSSocket = tls.connect(options);
+  outermost = secure;
+  let staple: Buffer | undefined;
+  secure.once('OCSPResponse', (response: Buffer | null) => {
+    staple = response ?? undefined;
+  });
+  await new Promise((resolve, reject) => secure.once('secureConnect', resolve).on('error', reject));
+  const node = { trusted: secure.authorized, code: secure.authorized ? null : String(secure.authorizationError) };
+  const sent = presentedBy(secure).all();
+  return { given: [parseCertificate(leafOf(sent)), ...sent.slice(1).flatMap(parseIfReadable)], staple, node };
+}
+
+/** Shakes hands, and hangs up without sending anything. `name` is what the certificate must have. */
+export async function visit(server: Server, name: string, proxy: URL | undefined): Promise<Visit> {
+  const attempt = new AbortController();
+  try {
+    return await withDeadline(attempt, readTimeout(), server.host, async (signal) =>
+      shakeHands(await dial(server, proxy, signal), server, name, signal),
+    );
+  } catch (error) {
+    throw await explainNoConnection(error, server, (signal) => dial(server, proxy, signal));
+  } finally {
+    attempt.abort();
+  }
+}
