@@ -1,18 +1,17 @@
 import { rmSync } from 'node:fs';
-import { loadCorpus, optionsFor } from '@x/test-pki/corpus';
+import { optionsFor } from '@x/test-pki/corpus';
 import { compare, type Row, race, type Suite } from '../measure.js';
 import { createProject, starting } from '../project.js';
+import { realChains } from '../real-chains.js';
 
 /** Each real chain is verified once for each time that an empty process starts. */
 export const run: Suite = async (): Promise<Row[]> => {
-  const programs = loadCorpus('limbo')
-    .filter(({ id }) => id.startsWith('online::'))
-    .map((testcase) => {
-      const { host, time, intermediates } = optionsFor(testcase);
-      const chain = JSON.stringify([testcase.peer_certificate, ...intermediates].join('\n'));
-      const options = `{ host: ${JSON.stringify(host)}, time: new Date(${time.getTime()}) }`;
-      return `import { verify } from '@x/verify'; verify(${chain}, ${options});`;
-    });
+  const programs = realChains().map((testcase) => {
+    const { host, time, intermediates } = optionsFor(testcase);
+    const chain = JSON.stringify([testcase.peer_certificate, ...intermediates].join('\n'));
+    const options = `{ host: ${JSON.stringify(host)}, time: new Date(${time.getTime()}) }`;
+    return `import { verify } from '@x/verify'; verify(${chain}, ${options});`;
+  });
   const folder = createProject('verify', {
     'empty.mjs': '',
     'crypto.mjs': "import { createHash } from 'node:crypto'; createHash('sha256').digest();",

@@ -1,11 +1,12 @@
-// The 14 real chains of x509-limbo, from DER.
+// The real chains of x509-limbo, from DER.
 import { verify as verifySignature, X509Certificate } from 'node:crypto';
-import { loadCorpus, optionsFor } from '@x/test-pki/corpus';
+import { optionsFor } from '@x/test-pki/corpus';
 import { type Certificate, parseCertificate, TrustStore, verify } from '@x/verify';
 import { DerReader } from '@x/verify/der';
 import { decodeCertificate } from '@x/verify/pem';
 import { compare, type Row, race, type Suite } from '../measure.js';
 import { parseWithPkijs, pkijsAccepts } from '../pkijs-engine.js';
+import { realChains } from '../real-chains.js';
 
 interface Chain {
   readonly leaf: Uint8Array;
@@ -17,16 +18,14 @@ interface Chain {
 
 const ROUNDS = 300;
 
-function realChains(): Chain[] {
-  return loadCorpus('limbo')
-    .filter(({ id }) => id.startsWith('online::'))
-    .map((testcase) => ({
-      leaf: decodeCertificate(testcase.peer_certificate),
-      intermediates: testcase.untrusted_intermediates.map((pem) => decodeCertificate(pem)),
-      root: decodeCertificate(testcase.trusted_certs.join('')),
-      host: optionsFor(testcase).host ?? '',
-      time: optionsFor(testcase).time,
-    }));
+function chainsInDER(): Chain[] {
+  return realChains().map((testcase) => ({
+    leaf: decodeCertificate(testcase.peer_certificate),
+    intermediates: testcase.untrusted_intermediates.map((pem) => decodeCertificate(pem)),
+    root: decodeCertificate(testcase.trusted_certs.join('')),
+    host: optionsFor(testcase).host ?? '',
+    time: optionsFor(testcase).time,
+  }));
 }
 
 function assertTrue(verdict: boolean): void {
@@ -60,11 +59,10 @@ function byHand({ leaf, intermediates, host, time }: Chain, root: X509Certificat
 
 type Task = 'first' | 'known' | 'bare' | 'bareLeaf' | 'byHand' | 'pkijs';
 
-/** A store remembers intermediates, so first sight takes a store that has seen none. */
+/** A store remembers intermediates, so first sight takes a store that has seen none, with Mozilla's roots and blocks. */
 function tasksFor(chain: Chain): Record<Task, () => unknown> {
   const { leaf, intermediates, host, time } = chain;
-  const root = parseCertificate(chain.root);
-  const unused = Array.from({ length: 3 * ROUNDS }, () => new TrustStore([root]));
+  const unused = Array.from({ length: 3 * ROUNDS }, () => TrustStore.mozilla().withIntermediates([]));
   const checks = bareChecks(chain);
   const [x509Root, pkijsRoot] = [new X509Certificate(chain.root), parseWithPkijs(chain.root)];
   return {
@@ -78,7 +76,7 @@ function tasksFor(chain: Chain): Record<Task, () => unknown> {
 }
 
 export const run: Suite = async (): Promise<Row[]> => {
-  const chains = realChains().map(tasksFor);
+  const chains = chainsInDER().map(tasksFor);
   // A turn takes in every chain, so that no task checks a signature that the processor has just seen.
   const turn = (task: Task) => (): unknown[] => chains.map((tasks) => tasks[task]());
   const quick = {
@@ -100,11 +98,11 @@ export const run: Suite = async (): Promise<Row[]> => {
   };
   const mean = (task: Task): number => times[task] / chains.length;
   return [
-    compare('First sight of a chain / its bare signature checks', mean('first'), mean('bare'), { atMost: 1.6 }),
+    compare('First sight of a chain / its bare signature checks', mean('first'), mean('bare'), { atMost: 1.3 }),
     compare("pkijs's engine / first sight", mean('pkijs'), mean('first'), { atLeast: 12 }),
     compare('X509Certificate by hand / first sight', mean('byHand'), mean('first'), { atLeast: 1 }),
     compare('A leaf under a known intermediate / its one signature check', mean('known'), mean('bareLeaf'), {
-      atMost: 1.4,
+      atMost: 1.15,
     }),
   ];
 };
