@@ -5,7 +5,7 @@ on:
   workflow_run:
     workflows: [CI]
     types: [completed]
-    branches: [update-roots, changeset-release/main]
+    branches: [changeset-release/main, update-roots, update-onecrl]
 
 permissions: {}
 

@@ -3,9 +3,10 @@ name: Release
 on:
   push:
     branches: [main]
-  # Each job can run again without harm. This finishes a release that failed, or that the registry was slow to show.
+  # Each job can run again without harm. This finishes a release that failed, or that the registry held for review.
   schedule:
     - cron: "23 7 * * *"
+  workflow_dispatch:
 
 permissions: {}
 
@@ -13,7 +14,7 @@ concurrency: release
 
 jobs:
   version:
-    if: vars.BOT_CLIENT_ID != ''
+    if: vars.BOT_CLIENT_ID != '' && github.ref == 'refs/heads/main'
     runs-on: ubuntu-latest
     permissions:
       contents: read
@@ -32,7 +33,7 @@ jobs:
           private-key: ${{ secrets.BOT_PRIVATE_KEY }}
           permission-contents: write
           permission-pull-requests: write
-      - uses: changesets/action@v1
+      - uses: changesets/action@v1.9.0
         id: changesets
         with:
           version: pnpm updater version
@@ -55,19 +56,29 @@ jobs:
           persist-credentials: false
       - uses: ./.github/actions/setup
       - run: pnpm build
-      - name: Name the repository, as trusted publishing requires
-        run: >-
-          pnpm --filter './packages/*' exec
-          npm pkg set repository.type=git "repository.url=git+$GITHUB_SERVER_URL/$GITHUB_REPOSITORY.git"
-      - uses: changesets/action@v1
+      - uses: changesets/action@v1.9.0
         with:
           publish: pnpm changeset publish
         env:
           GITHUB_TOKEN: ${{ github.token }}
 
-  advise:
+  # Before the App's token is made, since that lasts only an hour.
+  wait:
     needs: publish
-    if: ${{ !cancelled() && vars.BOT_CLIENT_ID != '' }}
+    runs-on: ubuntu-latest
+    timeout-minutes: 120
+    permissions:
+      contents: read
+    steps:
+      - uses: actions/checkout@v7
+        with:
+          persist-credentials: false
+      - uses: ./.github/actions/setup
+      - run: pnpm updater await-release --minutes 90
+
+  advise:
+    needs: wait
+    if: ${{ !cancelled() && vars.BOT_CLIENT_ID != '' && github.ref == 'refs/heads/main' }}
     runs-on: ubuntu-latest
     permissions:
       contents: read
@@ -90,7 +101,7 @@ jobs:
           NPM_CONFIG_USERCONFIG: ${{ github.workspace }}/.github/deprecate.npmrc
 
   report:
-    needs: [version, publish, advise]
+    needs: [version, publish, wait, advise]
     if: failure()
     runs-on: ubuntu-latest
     permissions:

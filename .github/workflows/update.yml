@@ -3,6 +3,9 @@ name: Update
 on:
   schedule:
     - cron: "23 5 * * *"
+  # The bot merges nothing that is behind main, and both lists often change on one day.
+  push:
+    branches: [main]
   workflow_dispatch:
     inputs:
       allow-mass-removal:
@@ -10,7 +13,7 @@ on:
         type: boolean
         default: false
       allow-older:
-        description: Accept an older NSS than the snapshot's
+        description: Accept an older list than the snapshot's
         type: boolean
         default: false
 

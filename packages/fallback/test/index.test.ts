@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { runInNewContext } from 'node:vm';
 import { jest } from '@jest/globals';
 import { PEMRoots, roots, source } from '@x/fallback';
-import { buildSync } from 'esbuild';
+import { buildSync, transformSync } from 'esbuild';
 import { packageFolder } from './support/test-package.js';
 
 const read = (file) => readFileSync(`${packageFolder}/${file}`, 'utf8');
@@ -26,11 +26,43 @@ test('the snapshot is in order and has no root twice', () => {
   expect(source).toEqual({ nssVersion: expect.stringMatching(/^3(\.\d+)+$/), origin: expect.any(String) });
 });
 
-test('PEMRoots has the constrained roots only when told `true`', () => {
-  const unconstrained = joined(roots().filter((root) => root.constraints.length === 0));
-  expect(PEMRoots()).toBe(unconstrained);
-  expect(PEMRoots({ includeConstrained: 'false' })).toBe(unconstrained);
-  expect(PEMRoots({ includeConstrained: true })).toBe(joined(roots()));
+describe('PEMRoots', () => {
+  const date = { kind: 'distrust-after', date: '2020-01-01T00:00:00Z' };
+  const names = { kind: 'permitted-dns-names', names: ['.tr'] };
+  const bundledUntil = '2022-04-05T00:00:00Z';
+  const stored = {
+    free: { constraints: [] },
+    staying: { constraints: [date], bundledUntil },
+    left: { constraints: [date] },
+    named: { constraints: [names] },
+    both: { constraints: [date, names], bundledUntil },
+    unknown: { constraints: [date, { kind: 'unknown', attribute: 'CKA_NEW' }], bundledUntil },
+  };
+  const snapshot = { source, roots: Object.entries(stored).map(([label, root]) => ({ ...root, label, pem: [label] })) };
+  const { code } = transformSync(read('src/index.ts'), { loader: 'ts', format: 'cjs' });
+  const entry = { exports: {} };
+  runInNewContext(code, { module: entry, require: () => snapshot });
+
+  test.each([
+    [undefined, 'free staying'],
+    [{ includeConstrained: undefined }, 'free staying'],
+    [{ includeConstrained: false }, 'free'],
+    [{ includeConstrained: 'true' }, 'free'],
+    [{ includeConstrained: true }, 'free staying left named both'],
+  ])('with %j holds: %s', (options, labels) => {
+    expect(entry.exports.PEMRoots(options)).toBe(`${labels.replaceAll(' ', '\n')}\n`);
+  });
+
+  test('keeps the last day to itself, since a released verifier distrusts what it does not know', () => {
+    expect(JSON.stringify(entry.exports.roots())).not.toContain(bundledUntil);
+  });
+
+  test('can hold all of the real roots, or just the unconstrained', () => {
+    expect(PEMRoots({ includeConstrained: true })).toBe(joined(roots()));
+    expect(PEMRoots({ includeConstrained: false })).toBe(
+      joined(roots().filter((root) => root.constraints.length === 0)),
+    );
+  });
 });
 
 test('nothing that is returned can be changed', () => {

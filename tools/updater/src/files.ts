@@ -1,4 +1,4 @@
-import { mkdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
+import { mkdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { z } from 'zod';
 import { hasCode, messageOf, UpdaterError } from './errors.js';
@@ -51,10 +51,10 @@ export async function applyEdits(repository: string, edits: readonly Edit[]): Pr
     return { target, temporary: `${target}.${process.pid}.tmp`, text };
   });
   try {
-    for (const { temporary, text } of staged) {
+    for (const { target, temporary, text } of staged) {
       if (text === null) continue;
       await mkdir(dirname(temporary), { recursive: true });
-      await writeFile(temporary, text);
+      await writeFile(temporary, text, { mode: (await stat(target).catch(() => undefined))?.mode });
     }
     for (const { target, temporary, text } of staged) {
       await (text === null ? rm(target, { force: true }) : rename(temporary, target));

@@ -9,6 +9,12 @@ export function printableLines(text: string): string {
   return text.split(/\r?\n/).map(printable).join('\n');
 }
 
+/** JSON.stringify leaves some of the characters that a terminal acts on. */
+export function printableJSON(value: object): string {
+  const escaped = (unit: string): string => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  return JSON.stringify(value, null, 2).replace(/[\u007f-\uffff]/g, escaped);
+}
+
 export function quoted(label: string): string {
   return `"${printable(label)}"`;
 }

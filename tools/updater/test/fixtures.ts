@@ -6,12 +6,18 @@ import { pathToFileURL } from 'node:url';
 import { afterEach, expect } from '@jest/globals';
 import { parse } from '@x/nss';
 import { createRoot, repositoryRoot } from '@x/test-pki';
+import { serialBlock } from '@x/test-pki/blocks';
 import { writeCertdata } from '@x/test-pki/certdata';
+import { writeOneCRL } from '@x/test-pki/onecrl';
 import { closeServers } from '@x/test-pki/servers';
+import { BLOCKS_PATH, formatBlocks } from '../src/blocks/snapshot.js';
 import { runCommand } from '../src/cli/commands.js';
+import { applyEdits } from '../src/files.js';
+import { stageClock } from '../src/rehearsal/clock.js';
 import { isolatedEnvironment } from '../src/rehearsal/sandbox.js';
+import { ROOTS } from '../src/roots/list.js';
 import { formatSnapshot, SNAPSHOT_PATH } from '../src/roots/snapshot.js';
-import { update } from '../src/update.js';
+import { planUpdate } from '../src/update.js';
 
 const folders = [];
 
@@ -29,6 +35,13 @@ export const entry = (label, options = {}) => ({ label, root: createRoot(options
 
 /** Enough roots that two more can go without it being a mass removal. */
 export const STEADY = Array.from({ length: 18 }, (_, index) => entry(`Steady ${index}`));
+
+/** What the first snapshot of OneCRL blocks, and when it was made. */
+export const BLOCKED = createRoot();
+export const FIRST_DUMP = new Date('2026-01-01T00:00:00Z');
+
+export const dumpFile = (entries, modified = new Date('2026-02-01T00:00:00Z')) =>
+  write(temporaryFolder(), 'onecrl.json', writeOneCRL(entries, modified));
 
 export const certdataOf = (entries) => writeCertdata([...STEADY, ...entries]);
 
@@ -61,34 +74,53 @@ export function makeRepository(entries = []) {
   write(folder, 'package.json', { name: 'test', private: true });
   write(folder, 'pnpm-workspace.yaml', 'packages:\n  - packages/*\n');
   cpSync(join(repositoryRoot, '.changeset/config.json'), join(folder, '.changeset/config.json'));
-  for (const each of ['nss', 'fallback', 'verify', 'keystore', 'ct']) {
+  for (const each of ['nss', 'fallback', 'onecrl', 'verify', 'keystore', 'ct']) {
     const path = `packages/${each}/package.json`;
     const { name, dependencies, peerDependencies } = JSON.parse(read(repositoryRoot, path));
     write(folder, path, { name, version: '1.0.0', dependencies, peerDependencies });
   }
   const source = { nssVersion: '3.100', origin: 'A test' };
   write(folder, SNAPSHOT_PATH, formatSnapshot({ source, roots: parse(certdataOf(entries)) }));
+  const first = { lastModified: FIRST_DUMP.toISOString(), origin: 'A test' };
+  write(folder, BLOCKS_PATH, formatBlocks({ source: first, blocks: [serialBlock(BLOCKED)] }));
   return folder;
 }
 
 export function updateOptions(entries, options = {}) {
   return {
-    certdata: pathToFileURL(certdataFile(certdataOf(entries))),
+    from: pathToFileURL(certdataFile(certdataOf(entries))),
     nssVersion: '3.101',
     now: new Date(),
     ...options,
   };
 }
 
-export const updateTo = (repository, entries, options) => update(repository, updateOptions(entries, options));
+export async function updateTo(repository, entries, options) {
+  const update = await planUpdate(repository, ROOTS, updateOptions(entries, options));
+  await applyEdits(repository, update.edits);
+  return update;
+}
 
 export const cleanEnvironment = () => isolatedEnvironment(temporaryFolder());
 
 /** Runs a command in this process, and gives what it printed. */
-export async function updater(repository, args, env = {}) {
+export async function updater(repository, args, env = {}, clock = stageClock()) {
   const lines = [];
-  await runCommand(args, { repository, env: { ...cleanEnvironment(), ...env }, log: (line) => lines.push(line) });
+  await runCommand(args, {
+    repository,
+    env: { ...cleanEnvironment(), ...env },
+    clock,
+    log: (line) => lines.push(line),
+  });
   return lines.join('\n');
 }
+
+export const versionsOf = (repository) =>
+  Object.fromEntries(
+    readdirSync(join(repository, 'packages')).map((each) => [
+      each,
+      JSON.parse(read(repository, `packages/${each}/package.json`)).version,
+    ]),
+  );
 
 export const failure = (code, message = /./) => ({ code, message: expect.stringMatching(message) });

@@ -13,19 +13,22 @@ import {
   read,
   STEADY,
   temporaryFolder,
+  updater,
   updateTo,
   write,
 } from './fixtures.js';
 
 const [a, b, c] = [entry('A'), entry('b'), entry('Ç')];
-const from = (content) => ({ certdata: pathToFileURL(certdataFile(content)) });
+const from = (content) => ({ from: pathToFileURL(certdataFile(content)) });
 const snapshotOf = (repository) => JSON.parse(read(repository, SNAPSHOT_PATH));
 
 describe('update', () => {
   test('writes the roots in order of label, then hash, with their constraints', async () => {
     const repository = makeRepository();
     const twins = [entry('Twin'), entry('Twin')].sort((x, y) => (x.root.sha256 < y.root.sha256 ? 1 : -1));
-    await updateTo(repository, [c, b, ...twins, { ...a, distrustAfter: '2026-04-15T23:59:59Z' }]);
+    await updateTo(repository, [c, b, ...twins, { ...a, distrustAfter: '2026-04-15T23:59:59Z' }], {
+      now: new Date('2026-05-01'),
+    });
     const { source, roots } = snapshotOf(repository);
     expect(source).toEqual({ nssVersion: '3.101', origin: "A local copy of Mozilla's certdata.txt" });
     expect(roots.slice(-4).map((root) => root.sha256)).toEqual(
@@ -35,6 +38,7 @@ describe('update', () => {
       ['label', 'A'],
       ['sha256', a.root.sha256],
       ['constraints', [{ kind: 'distrust-after', date: '2026-04-15T23:59:59Z' }]],
+      ['bundledUntil', '2027-04-16T23:59:59Z'],
       ['pem', a.root.pem.trim().split('\n')],
     ]);
   });
@@ -64,7 +68,8 @@ describe('update', () => {
   test('writes nothing in a dry run', async () => {
     const repository = makeRepository();
     const before = contents(repository);
-    expect((await updateTo(repository, [a], { dryRun: true })).edits).toHaveLength(3);
+    const args = ['update', '--dry-run', '--certdata', certdataFile(certdataOf([a])), '--nss-version', '3.101'];
+    expect((await updater(repository, args)).match(/^Would write/gm)).toHaveLength(3);
     expect(contents(repository)).toEqual(before);
   });
 
@@ -85,7 +90,7 @@ describe('the version of NSS', () => {
     files['/lib/ckfw/builtins/certdata.txt?token=secret'] = certdataOf([a]);
     files['/lib/nss/nss.h?token=secret'] = '#define NSS_VMAJOR 3\n#define NSS_VERSION "3.125.1" _NSS_CUSTOMIZED\n';
     const certdata = new URL(url('/lib/ckfw/builtins/certdata.txt?token=secret'));
-    await updateTo(repository, [], { certdata, nssVersion: undefined });
+    await updateTo(repository, [], { from: certdata, nssVersion: undefined });
     expect(snapshotOf(repository).source).toEqual({
       nssVersion: '3.125.1',
       origin: url('/lib/ckfw/builtins/certdata.txt'),
@@ -95,7 +100,7 @@ describe('the version of NSS', () => {
   test('comes from nss.h in a source tree on disk, if there is a good one', async () => {
     const [repository, tree] = [makeRepository(), temporaryFolder()];
     const certdata = pathToFileURL(write(tree, 'lib/ckfw/builtins/certdata.txt', certdataOf([a])));
-    const attempt = () => updateTo(repository, [], { certdata, nssVersion: undefined });
+    const attempt = () => updateTo(repository, [], { from: certdata, nssVersion: undefined });
     await expect(attempt()).rejects.toMatchObject(failure('ERR_NO_NSS_VERSION', /there is no .*nss\.h/));
     write(tree, 'lib/nss/nss.h', '<html>Back soon</html>');
     await expect(attempt()).rejects.toMatchObject(failure('ERR_NO_NSS_VERSION', /does not define/));

@@ -1,8 +1,10 @@
 import { z } from 'zod';
 import { formatJSON, readJSON } from '../files.js';
+import { snapshotPath } from '../list.js';
 import { type Block, keyHashSchema, nameSchema, partsOf, serialNumberSchema } from './block.js';
 
-export const BLOCKS_PATH = 'packages/onecrl/snapshot.json';
+export const BLOCKS_FOLDER = 'packages/onecrl';
+export const BLOCKS_PATH: string = snapshotPath({ folder: BLOCKS_FOLDER });
 
 export interface BlocksSnapshot {
   readonly source: { readonly origin: string; readonly lastModified: string };

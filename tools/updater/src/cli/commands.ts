@@ -3,28 +3,20 @@ import { applyEdits, readTextIfPresent } from '../files.js';
 import { publishAdvisories } from '../github/advisories.js';
 import { connect } from '../github/client.js';
 import { mergeGreenPullRequest } from '../github/merge.js';
-import { propose } from '../github/propose.js';
 import { keepSchedulesAlive, reportFailure } from '../github/upkeep.js';
+import { LISTS } from '../lists.js';
+import { awaitRelease } from '../release/arrival.js';
 import { finishRelease } from '../release/prepare.js';
+import { withBundleDays } from '../roots/bundle.js';
+import { readTrustList } from '../roots/certdata.js';
 import { compareRoots } from '../roots/changes.js';
-import { readTrustList } from '../roots/upstream.js';
+import { changesAsJSON, changesAsText } from '../roots/report.js';
 import { run } from '../run.js';
-import { quoted } from '../text.js';
-import { update } from '../update.js';
-import {
-  type Context,
-  FLAG,
-  locationOf,
-  parseArguments,
-  pathOf,
-  STRING,
-  UPDATE_OPTIONS,
-  updateOptions,
-  urlOf,
-  usageError,
-} from './arguments.js';
+import { doctor } from '../setup/doctor.js';
+import { printableJSON, quoted } from '../text.js';
+import { type Context, FLAG, locationOf, parseArguments, pathOf, registryOf, STRING, usageError } from './arguments.js';
 import { HELP } from './help.js';
-import { changesAsJSON, changesAsText } from './report.js';
+import { proposeCommand, updateCommand } from './update.js';
 
 type Command = (args: string[], context: Context) => Promise<void>;
 
@@ -37,29 +29,22 @@ const COMMANDS: Record<string, Command> = {
     const { values, positionals } = parseArguments({ args, options: { json: FLAG }, allowPositionals: true });
     const [older, newer, extra] = positionals.map((each) => locationOf(each, context));
     if (!older || !newer || extra) throw usageError('diff takes two certdata files, OLD and NEW.');
-    const changes = compareRoots((await readTrustList(older)).roots, await readTrustList(newer), new Date());
-    context.log(values.json ? changesAsJSON(changes) : changesAsText(changes));
+    const [before, after, now] = [await readTrustList(older), await readTrustList(newer), context.clock.now()];
+    const changes = compareRoots(
+      before.roots,
+      { ...after, roots: withBundleDays(before.roots, after.roots, now) },
+      now,
+    );
+    context.log(values.json ? printableJSON(changesAsJSON(changes)) : changesAsText(changes));
   },
 
-  async update(args, context) {
-    const { values } = parseArguments({ args, options: { ...UPDATE_OPTIONS, 'dry-run': FLAG, json: FLAG } });
-    const dryRun = values['dry-run'];
-    const { changes, edits } = await update(context.repository, { ...updateOptions(values, context), dryRun });
-    if (values.json) return context.log(changesAsJSON(changes));
-    context.log(changesAsText(changes));
-    const [wrote, removed] = dryRun ? ['Would write', 'Would remove'] : ['Wrote', 'Removed'];
-    for (const { path, text } of edits) context.log(`${text === null ? removed : wrote} ${path}`);
-  },
+  update: updateCommand,
+  propose: proposeCommand,
 
   async version(args, { repository, env, log }) {
     parseArguments({ args });
-    await applyEdits(repository, await finishRelease(repository));
+    for (const list of LISTS) await applyEdits(repository, await finishRelease(repository, list));
     log(await run(process.execPath, [CHANGESET_COMMAND, 'version'], { cwd: repository, env }));
-  },
-
-  async propose(args, context) {
-    const options = updateOptions(parseArguments({ args, options: UPDATE_OPTIONS }).values, context);
-    context.log(await propose(context.repository, connect(context.env), { ...options, env: context.env }));
   },
 
   async merge(args, { env, log }) {
@@ -67,10 +52,26 @@ const COMMANDS: Record<string, Command> = {
     await mergeGreenPullRequest(connect(env), log);
   },
 
-  async 'publish-advisories'(args, { repository, env, log }) {
+  async 'await-release'(args, context) {
+    const { values } = parseArguments({ args, options: { registry: STRING, minutes: STRING } });
+    const { minutes = '90' } = values;
+    if (!/^\d+(\.\d+)?$/.test(minutes) || Number(minutes) > 300) {
+      throw usageError(`--minutes takes a number up to 300, not ${quoted(minutes)}.`);
+    }
+    const registry = registryOf(values.registry, context);
+    await awaitRelease(context.repository, { ...context, registry, minutes: Number(minutes) });
+  },
+
+  async 'publish-advisories'(args, context) {
+    const { repository, env, log } = context;
     const { values } = parseArguments({ args, options: { registry: STRING, deprecate: FLAG } });
-    const registry = urlOf(values.registry ?? env.npm_config_registry ?? 'https://registry.npmjs.org');
+    const registry = registryOf(values.registry, context);
     await publishAdvisories(repository, connect(env), { registry, deprecate: values.deprecate, env, log });
+  },
+
+  async doctor(args, context) {
+    const { values } = parseArguments({ args, options: { registry: STRING } });
+    await doctor(context.repository, { ...context, registry: registryOf(values.registry, context) });
   },
 
   async 'report-failure'(args, context) {

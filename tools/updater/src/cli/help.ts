@@ -1,26 +1,33 @@
-export const HELP = `Keeps the bundle's roots in step with Mozilla's. Run it at the top of the repository.
+export const HELP = `Keeps the roots and OneCRL in step with Mozilla's. Run it at the top of the repository.
 
 Usage: pnpm updater <command> [options]
 
   diff OLD NEW            Compare two certdata files.
     --json                  Print {added, removed, constrained, severity}.
-  update                  Rewrite the snapshot, and write a changeset and an advisory.
-    --certdata URL|FILE     What to read. Default: Firefox's release branch.
-    --nss-version V         Its version of NSS. Default: what nss.h in the same source tree says.
+  update                  Rewrite the snapshots, and write changesets and advisories.
+    --certdata URL|FILE     Update the roots from this.
+    --onecrl URL|FILE       Update OneCRL from this. With neither: both, from Firefox's release branch.
+    --nss-version V         The version of NSS. Default: what nss.h in certdata's source tree says.
     --timeout SECONDS       The time limit for each attempt at a download. Default: 60.
-    --allow-older           Accept an older NSS than the snapshot's.
+    --allow-older           Accept an older list than the snapshot's.
     --allow-mass-removal    Accept the loss of more than a tenth of the roots.
     --dry-run               Write nothing.
-    --json                  Print the changes as diff does.
+    --json                  Print the changes as diff does, and OneCRL's as {onecrl: {added, removed}}.
   version                 Settle the pending advisory's date and fixed version, then run "changeset version".
+  await-release           Wait until the registry shows each package at its version in the repository.
+    --minutes N             How long at most. Default: 90.
+    --registry URL          Default: npm's configured registry.
+  doctor                  Say which steps of the set-up are missing. Changes nothing. It sees most with an
+                          administrator's GITHUB_TOKEN.
+    --registry URL          As above.
 
 These need GITHUB_REPOSITORY and GITHUB_TOKEN:
 
-  propose                 Update on a branch, and open or refresh its pull request. Takes the first five
+  propose                 Update each list on a branch, and open or refresh its pull request. Takes the first six
                           options of update.
-  merge                   Merge that pull request, or the release that follows it, if CI has passed.
+  merge                   Merge one such pull request, or the release that follows it, if CI has passed.
   publish-advisories      Publish on GitHub each advisory whose fix is on the registry.
-    --registry URL          Default: npm's configured registry.
+    --registry URL          As above.
     --deprecate             Also deprecate the affected versions on the registry.
   report-failure          Open or refresh an issue about the failed workflow.
     --log FILE              Quote the end of this file in it.

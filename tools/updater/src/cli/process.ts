@@ -1,3 +1,4 @@
+import { SYSTEM_CLOCK } from '../clock.js';
 import { messageOf, UpdaterError } from '../errors.js';
 import { printableLines } from '../text.js';
 import type { Context } from './arguments.js';
@@ -13,7 +14,7 @@ function inert(text: string): string {
 export async function runProgram(program: (argv: string[], context: Context) => Promise<void>): Promise<void> {
   const log = (text: string): void => console.log(inert(text));
   try {
-    await program(process.argv.slice(2), { repository: process.cwd(), env: process.env, log });
+    await program(process.argv.slice(2), { repository: process.cwd(), env: process.env, clock: SYSTEM_CLOCK, log });
   } catch (error) {
     const isKnown = error instanceof UpdaterError;
     console.error(inert(`${isKnown ? error.code : 'Error'}: ${messageOf(error)}`));

@@ -1,5 +1,6 @@
 import type { components } from '@octokit/openapi-types';
 import semver from 'semver';
+import { readPublishedManifests } from '../manifests.js';
 import { deprecate, publishedVersions } from '../registry.js';
 import {
   type Advisory,
@@ -10,7 +11,7 @@ import {
   packageOf,
   readAdvisories,
 } from '../release/advisory.js';
-import { isPending, readManifest } from '../release/state.js';
+import { isPending } from '../release/state.js';
 import { shortened } from '../text.js';
 import { type GitHub, MAX_BODY_LENGTH } from './client.js';
 
@@ -68,8 +69,9 @@ async function publish({ api, repo }: GitHub, content: Content, found: Remote | 
 /** The first version on the registry that has the fix. If the release of the fixed version failed, that is a later one. */
 async function patchedVersion(repository: string, advisory: Advisory, registry: URL): Promise<string | undefined> {
   const fixed = fixedVersion(advisory);
+  const manifest = (await readPublishedManifests(repository)).find(({ name }) => name === packageOf(advisory));
   // Another release has taken the version that this update was expected to have.
-  if (isPending(repository, advisory) && semver.gte((await readManifest(repository)).version, fixed)) return undefined;
+  if (isPending(repository, advisory) && manifest && semver.gte(manifest.version, fixed)) return undefined;
   const published = await publishedVersions(registry, packageOf(advisory));
   return published.find(({ version }) => semver.satisfies(version, `>=${fixed}`))?.version;
 }

@@ -1,6 +1,6 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { Octokit } from '@octokit/core';
 import { paginateRest } from '@octokit/plugin-paginate-rest';
+import { type Clock, SYSTEM_CLOCK } from '../clock.js';
 import { messageOf, UpdaterError } from '../errors.js';
 
 const Client = Octokit.plugin(paginateRest);
@@ -60,11 +60,22 @@ function explain(failure: Failure, method: string, url: string): UpdaterError {
   return new UpdaterError('ERR_PERMISSION', `${message}\n${remedy}`, { cause: failure });
 }
 
-/** Takes the variables that GitHub Actions sets, so the repository's name is written down nowhere. */
-export function connect(env: NodeJS.ProcessEnv, wait: (ms: number) => Promise<unknown> = sleep): GitHub {
-  const [, owner, repo] = /^([\w.-]+)\/([\w.-]+)$/.exec(env.GITHUB_REPOSITORY ?? '') ?? [];
-  if (!owner || !repo) throw new UpdaterError('ERR_USAGE', 'Set GITHUB_REPOSITORY to OWNER/REPO.');
+/** The status with which GitHub refused a request. */
+export function statusOf(error: unknown): number | undefined {
+  return error instanceof UpdaterError ? (error.cause as Failure | undefined)?.response?.status : undefined;
+}
+
+/** Takes the variables that GitHub Actions sets. */
+export function connect(env: NodeJS.ProcessEnv, wait?: Clock['wait']): GitHub {
+  const github = connectAsAnyone(env, wait);
   if (!env.GITHUB_TOKEN) throw new UpdaterError('ERR_USAGE', 'Set GITHUB_TOKEN. See docs/bot.md for its permissions.');
+  return github;
+}
+
+/** Without a token it can read only what is public. */
+export function connectAsAnyone(env: NodeJS.ProcessEnv, wait: Clock['wait'] = SYSTEM_CLOCK.wait): GitHub {
+  const [, owner, repo] = /^([\w.-]+)\/([\w.-]+)$/.exec(env.GITHUB_REPOSITORY ?? '') ?? [];
+  if (!owner || !repo) throw new UpdaterError('ERR_USAGE', 'Set GITHUB_REPOSITORY to OWNER/NAME.');
 
   const fetchInTime: typeof fetch = (url, init) => fetch(url, { ...init, signal: AbortSignal.timeout(TIME_LIMIT_MS) });
   const api = new Client({

@@ -1,10 +1,14 @@
 import type { components } from '@octokit/openapi-types';
+import type { List } from '../list.js';
 import type { GitHub } from './client.js';
 
 export const BASE_BRANCH = 'main';
-export const UPDATE_BRANCH = 'update-roots';
 /** The branch that changesets/action keeps. */
 export const VERSION_BRANCH = `changeset-release/${BASE_BRANCH}`;
+
+export function updateBranch({ id }: List): string {
+  return `update-${id}`;
+}
 
 export type PullRequest = Pick<components['schemas']['pull-request-simple'], 'number' | 'html_url' | 'draft'> & {
   readonly head: { readonly sha: string };

@@ -1,19 +1,26 @@
 import { join } from 'node:path';
 import { repositoryRoot } from '@x/test-pki';
 import { CHANGESET_COMMAND, runCommand } from '../cli/commands.js';
+import type { List } from '../list.js';
 import { run } from '../run.js';
 import type { Stage } from './stage.js';
 
-/** The commands of the story. Each prints itself and its output, and gives the output back. */
+/** The voice and the commands of the story. Each command but git prints itself and its output, and gives that back. */
 export interface Cast {
+  step(title: string): void;
+  say(text: string): void;
   updater(...args: string[]): Promise<string>;
-  /** Builds the package and publishes it with changesets. */
-  publish(): Promise<void>;
+  git(...args: string[]): Promise<string>;
+  /** Builds the packages of these lists, and publishes with changesets. */
+  publish(lists: readonly List[]): Promise<void>;
   /** npm, in the app's folder. It must end with the given status. */
   npm(args: readonly string[], status?: number): Promise<string>;
 }
 
-export function castOn({ folders, env }: Stage, say: (text: string) => void): Cast {
+export function castOn({ folders, env, clock }: Stage, log: (text: string) => void): Cast {
+  const { repository } = folders;
+  let steps = 0;
+  const say = (text: string): void => log(text.replace(/^(?=.)/gm, '   '));
   const shown = async (command: string, action: () => Promise<string>): Promise<string> => {
     say(`$ ${command}`);
     const output = await action();
@@ -21,18 +28,25 @@ export function castOn({ folders, env }: Stage, say: (text: string) => void): Ca
     return output;
   };
   return {
+    step: (title) => log(`\n${++steps}. ${title}`),
+    say,
+
     updater: (...args) =>
       shown(`pnpm updater ${args.join(' ')}`, async () => {
         const lines: string[] = [];
-        await runCommand(args, { repository: folders.repository, env, log: (text) => lines.push(text) });
+        await runCommand(args, { repository, env, clock, log: (text) => lines.push(text) });
         return lines.join('\n');
       }),
 
-    async publish() {
+    git: (...args) => run('git', args, { cwd: repository, env }),
+
+    async publish(lists) {
       const PATH = `${join(repositoryRoot, 'node_modules/.bin')}:${env.PATH}`;
-      await run('npm', ['run', 'build'], { cwd: join(folders.repository, 'packages/fallback'), env: { ...env, PATH } });
+      const build = ({ folder }: List) =>
+        run('npm', ['run', 'build'], { cwd: join(repository, folder), env: { ...env, PATH } });
+      await Promise.all(lists.map(build));
       await shown('pnpm changeset publish', () =>
-        run(process.execPath, [CHANGESET_COMMAND, 'publish'], { cwd: folders.repository, env }),
+        run(process.execPath, [CHANGESET_COMMAND, 'publish'], { cwd: repository, env }),
       );
     },
 

@@ -2,17 +2,18 @@ import { readFile } from 'node:fs/promises';
 import { pathToFileURL } from 'node:url';
 import { type Context, FLAG, parseArguments, pathOf, usageError } from '../cli/arguments.js';
 import { runProgram } from '../cli/process.js';
+import { readTrustList } from '../roots/certdata.js';
 import { compareRoots } from '../roots/changes.js';
-import { readTrustList } from '../roots/upstream.js';
 import { type Lists, makeLists } from './lists.js';
 import { withStage } from './stage.js';
 import { playStory } from './story.js';
 
-const HELP = `Plays a release from a change at Mozilla to "npm audit fix", in a temporary copy and on loopback.
+const HELP = `Plays releases from changes at Mozilla to "npm audit fix", in a temporary copy and on loopback.
 
-Usage: pnpm rehearse [OLD NEW]
+Usage: pnpm rehearse [--short] [OLD NEW]
 
-OLD and NEW are certdata files. Without them it makes two lists of its own, and makes handshakes too.`;
+It makes lists of its own, and makes handshakes too. --short ends after the first release of the roots.
+OLD and NEW are certdata files, for that one release with no handshakes.`;
 
 async function chooseLists(files: readonly string[], context: Context): Promise<Lists> {
   const [older, newer, extra] = files.map((file) => pathToFileURL(pathOf(file, context)));
@@ -25,8 +26,13 @@ async function chooseLists(files: readonly string[], context: Context): Promise<
 }
 
 await runProgram(async (args, context) => {
-  const { values, positionals } = parseArguments({ args, options: { help: FLAG }, allowPositionals: true });
+  const { values, positionals } = parseArguments({
+    args,
+    options: { help: FLAG, short: FLAG },
+    allowPositionals: true,
+  });
   if (values.help) return context.log(HELP);
   const lists = await chooseLists(positionals, context);
-  await withStage((stage) => playStory(stage, lists, context.log));
+  const isShort = values.short === true || positionals.length > 0;
+  await withStage((stage) => playStory(stage, lists, isShort, context.log));
 });

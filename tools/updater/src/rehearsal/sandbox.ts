@@ -2,8 +2,11 @@
 import { cp, mkdir, symlink, writeFile } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { repositoryRoot } from '@x/test-pki';
-import { applyEdits, formatJSON } from '../files.js';
-import { MANIFEST_PATH, readManifest } from '../release/state.js';
+import { z } from 'zod';
+import { BLOCKS_PATH, type BlocksSnapshot, formatBlocks } from '../blocks/snapshot.js';
+import { applyEdits, formatJSON, readJSON } from '../files.js';
+import { LISTS } from '../lists.js';
+import { manifestPath } from '../manifests.js';
 import { formatSnapshot, SNAPSHOT_PATH, type Snapshot } from '../roots/snapshot.js';
 
 const COPIED = [
@@ -12,25 +15,31 @@ const COPIED = [
   'tsconfig.base.json',
   'tools/build/src',
   'tools/build/package.json',
-  'packages/fallback',
+  // The command x-fallback is built with its reader of certificates.
+  'packages/verify/src',
+  ...LISTS.map(({ folder }) => folder),
 ];
-const LEFT_OUT = ['node_modules', 'dist', 'test', 'CHANGELOG.md'];
-const LINKED = ['node_modules', 'packages/fallback/node_modules'];
+const LEFT_OUT = ['node_modules', 'dist', 'test'];
+const LINKED = ['node_modules', ...LISTS.map(({ folder }) => `${folder}/node_modules`)];
 
-/** The bundle's package at 1.0.0 with the given roots, whatever has been released in earnest. */
-export async function copyRepository(folder: string, snapshot: Snapshot): Promise<void> {
+/** The two data packages at 1.0.0 with the given lists, whatever has been released in earnest. */
+export async function copyRepository(folder: string, roots: Snapshot, blocks: BlocksSnapshot): Promise<void> {
   const filter = (path: string): boolean => !LEFT_OUT.includes(basename(path));
   for (const path of COPIED) await cp(join(repositoryRoot, path), join(folder, path), { recursive: true, filter });
   for (const path of LINKED) await symlink(join(repositoryRoot, path), join(folder, path), 'junction');
+  for (const path of LISTS.map((list) => manifestPath(list.folder))) {
+    const manifest = await readJSON(folder, path, z.looseObject({}));
+    await applyEdits(folder, [{ path, text: formatJSON({ ...manifest, version: '1.0.0' }) }]);
+  }
   await applyEdits(folder, [
-    { path: 'package.json', text: formatJSON({ name: 'rehearsal', private: true }) },
+    { path: 'package.json', text: formatJSON({ name: 'rehearsal', private: true, type: 'module' }) },
     // Not the real settings, by which pnpm would install into the linked folders.
     { path: 'pnpm-workspace.yaml', text: 'packages:\n  - packages/*\n' },
     // So that changesets publishes with pnpm, as it does in earnest.
     { path: 'pnpm-lock.yaml', text: '' },
     { path: '.gitignore', text: 'node_modules\ndist\n' },
-    { path: MANIFEST_PATH, text: formatJSON({ ...(await readManifest(folder)), version: '1.0.0' }) },
-    { path: SNAPSHOT_PATH, text: formatSnapshot(snapshot) },
+    { path: SNAPSHOT_PATH, text: formatSnapshot(roots) },
+    { path: BLOCKS_PATH, text: formatBlocks(blocks) },
   ]);
 }
 

@@ -1,98 +1,146 @@
+// From changes at Mozilla to an app that has them. Each act throws at the first step that does not go as it should.
 import assert from 'node:assert/strict';
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { parse } from '@x/nss';
-import { CI_WORKFLOW } from '../github/merge.js';
-import { BASE_BRANCH, UPDATE_BRANCH } from '../github/pull-requests.js';
-import { readAdvisories } from '../release/advisory.js';
-import { readManifest } from '../release/state.js';
-import { run } from '../run.js';
+import { parseDump } from '../blocks/dump.js';
+import { ONECRL } from '../blocks/list.js';
+import { BASE_BRANCH } from '../github/pull-requests.js';
+import { LISTS } from '../lists.js';
+import { readManifest } from '../manifests.js';
+import { isBundled, withBundleDays } from '../roots/bundle.js';
+import type { Root } from '../roots/constraints.js';
+import { ROOTS } from '../roots/list.js';
 import { quoted } from '../text.js';
-import { installedRoots, visitSites } from './app.js';
-import { castOn } from './cast.js';
-import type { Lists } from './lists.js';
+import { evaluate, followRemedy, installedRoots, visitSites } from './app.js';
+import { type Cast, castOn } from './cast.js';
+import { type Lists, type Moment, makeDumps } from './lists.js';
+import { auditAndFix, release } from './release.js';
 import { copyRepository } from './sandbox.js';
 import type { Stage } from './stage.js';
 
 /** certdata.txt does not hold its version, so the stand-in for upstream gives each list one. */
 const NSS = { older: '3.1', newer: '3.2' };
 const UNKNOWN_ROOT = 'UNABLE_TO_VERIFY_LEAF_SIGNATURE';
+const DAYS_UNTIL_LATER = 400;
 
-/** From a change at Mozilla to an app that has it. Throws at the first step that does not go as it should. */
-export async function playStory(stage: Stage, lists: Lists, log: (text: string) => void): Promise<void> {
-  const { folders, env, origin, github, upstream } = stage;
-  let steps = 0;
-  const step = (title: string): void => log(`\n${++steps}. ${title}`);
-  const say = (text: string): void => log(text.replace(/^(?=.)/gm, '   '));
-  const { updater, publish, npm } = castOn(stage, say);
-  const git = (...args: string[]) => run('git', args, { cwd: folders.repository, env });
-  const node = (...args: string[]) => run(process.execPath, args, { cwd: folders.app, env });
+interface Story {
+  readonly stage: Stage;
+  readonly cast: Cast;
+  readonly lists: Lists;
+  readonly dumps: ReturnType<typeof makeDumps>;
+  readonly names: { readonly roots: string; readonly onecrl: string };
+  /** The roots of the first bundle. */
+  readonly first: readonly Root[];
+}
 
-  const checkApp = async (certdata: string | Uint8Array, moment: 'before' | 'after'): Promise<void> => {
-    const expected = parse(certdata).flatMap(({ sha256, constraints }) => (constraints.length === 0 ? [sha256] : []));
-    assert.deepEqual(await installedRoots(node, name), expected.sort());
-    say(`PEMRoots() holds exactly the list's ${expected.length} unconstrained roots.`);
-    const results = await visitSites(node, name, lists.sites);
-    for (const [index, { rootLabel, accepted }] of lists.sites.entries()) {
-      assert.equal(results[index], accepted[moment] ? 'accepted' : UNKNOWN_ROOT, `The site under ${rootLabel}`);
-      say(`Handshake with a site under ${quoted(rootLabel)}: ${accepted[moment] ? 'accepted' : 'refused'}`);
-    }
-  };
+async function checkRoots({ stage, cast, lists, names, first }: Story, moment: Moment): Promise<void> {
+  const roots = moment === 'before' ? first : withBundleDays(first, parse(lists.newer), stage.clock.now());
+  const expected = roots.filter(({ constraints }) => isBundled(constraints)).map(({ sha256 }) => sha256);
+  assert.deepEqual(await installedRoots(stage, names.roots), expected.sort());
+  cast.say(`PEMRoots() holds the right ${expected.length} of the list's ${roots.length} roots.`);
+  const results = await visitSites(stage, names.roots, lists.sites, { option: 'ca: PEMRoots()' });
+  for (const [index, { rootLabel, accepted }] of lists.sites.entries()) {
+    const isAccepted = accepted.includes(moment);
+    assert.equal(results[index], isAccepted ? 'accepted' : UNKNOWN_ROOT, `The site under ${rootLabel}`);
+    cast.say(`Handshake with a site under ${quoted(rootLabel)}: ${isAccepted ? 'accepted' : 'refused'}`);
+  }
+}
 
-  step('A bundle made from the old list is published.');
-  const source = { nssVersion: NSS.older, origin: upstream.certdataURL };
-  await copyRepository(folders.repository, { source, roots: parse(lists.older) });
-  const { name } = await readManifest(folders.repository);
+/** `lost` is the moment after which the site in question is refused. */
+async function keepRoot({ stage, cast, lists, names }: Story, lost: Moment): Promise<void> {
+  const remedy = await followRemedy(stage, names.roots, stage.github.advisories.at(-1)?.description ?? '');
+  const site = lists.sites.find(({ accepted }) => accepted.at(-1) === lost);
+  assert.ok(remedy || !site, 'The advisory does not say how to keep a root');
+  if (remedy === undefined) return;
+  cast.step('The app needs the root that left, and does what the advisory says.');
+  cast.say(remedy.commands.replace(/^/gm, '$ '));
+  if (site === undefined) return;
+  for (const [way, trust] of remedy.ways) {
+    assert.deepEqual(await visitSites(stage, names.roots, [site], trust), ['accepted'], way);
+    cast.say(`Handshake with a site under ${quoted(site.rootLabel)}, with ${way}: accepted`);
+  }
+}
+
+async function begin(stage: Stage, cast: Cast, lists: Lists): Promise<Story> {
+  const { folders, origin, upstream, clock } = stage;
+  const { step, git, npm } = cast;
+  step('Packages made from the old lists are published.');
+  const [first, dumps] = [withBundleDays([], parse(lists.older), clock.now()), makeDumps()];
+  const { lastModified, records } = parseDump(Buffer.from(dumps.first), 'The first dump');
+  upstream.releaseOneCRL(dumps.first);
+  await copyRepository(
+    folders.repository,
+    { source: { nssVersion: NSS.older, origin: 'A rehearsal' }, roots: first },
+    { source: { lastModified, origin: 'A rehearsal' }, blocks: records.map(({ block }) => block) },
+  );
   await origin('init', '--bare');
   await git('init', '--initial-branch', BASE_BRANCH);
   await git('remote', 'add', 'origin', folders.origin);
   await git('add', '--all');
-  await git('commit', '--message', 'Add the old list');
+  await git('commit', '--message', 'Add the old lists');
   await git('push', 'origin', BASE_BRANCH);
-  await publish();
+  await cast.publish(LISTS);
+  await cast.updater('await-release');
 
-  step('An app installs it.');
+  step('An app installs them.');
+  const nameOf = async (folder: string): Promise<string> => (await readManifest(folders.repository, folder)).name;
+  const names = { roots: await nameOf(ROOTS.folder), onecrl: await nameOf(ONECRL.folder) };
   await writeFile(join(folders.app, 'package.json'), '{ "name": "app", "private": true }\n');
-  assert.match(await npm(['install', name]), /found 0 vulnerabilities/);
-  await checkApp(lists.older, 'before');
+  assert.match(await npm(['install', names.roots, names.onecrl]), /found 0 vulnerabilities/);
+  return { stage, cast, lists, dumps, names, first };
+}
 
-  step('Upstream moves to the new list, and the bot opens a pull request.');
-  upstream.release(lists.newer, NSS.newer);
-  const proposal = ['propose', '--certdata', upstream.certdataURL];
-  await updater(...proposal).catch((error: Error & { code?: string }) => {
-    if (error.code !== 'ERR_MASS_REMOVAL') throw error;
-    say(`  ${error.message}\nA maintainer confirms it.`);
-    return updater(...proposal, '--allow-mass-removal');
-  });
-  say(`\n${github.pulls.map(({ title, body }) => `${title}\n\n${body}`.replace(/^/gm, '| '))}`);
+async function changeRoots(story: Story): Promise<void> {
+  const { stage, cast, lists, names } = story;
+  await checkRoots(story, 'before');
+  cast.step('Mozilla changes its roots.');
+  stage.upstream.releaseRoots(lists.newer, NSS.newer);
+  await auditAndFix(cast, await release(stage, cast, ROOTS));
+  await checkRoots(story, 'after');
 
-  step('CI passes, and the bot merges and versions. The advisory waits for the release.');
-  const head_sha = await origin('rev-parse', UPDATE_BRANCH);
-  github.runs.push({ head_sha, path: `.github/workflows/${CI_WORKFLOW}`, status: 'completed', conclusion: 'success' });
-  assert.match(await updater('merge'), /: merged$/);
-  await git('pull', '--ff-only', 'origin', BASE_BRANCH);
-  await updater('version');
-  await updater('publish-advisories');
-  assert.equal(github.advisories.length, 0, 'An advisory went out before its fix');
+  cast.step('Run again, the bot makes no second advisory. Asked to, it deprecates the old version.');
+  await cast.updater('publish-advisories', '--deprecate');
+  assert.equal(stage.github.advisories.length, 1, 'There is a second advisory');
+  assert.match(await cast.npm(['view', `${names.roots}@1.0.0`, 'deprecated']), /security advisory/);
+  await keepRoot(story, 'before');
+}
 
-  step('The new bundle is published, and then the advisory.');
-  await publish();
-  await updater('publish-advisories');
+async function changeOneCRL({ stage, cast, dumps, names }: Story): Promise<void> {
+  const checkBlocks = async (count: number): Promise<void> => {
+    assert.equal(await evaluate(stage, names.onecrl, 'blocked().length'), String(count));
+    cast.say(`The length of blocked() is ${count}.`);
+  };
+  cast.step('Mozilla blocks a certificate.');
+  stage.upstream.releaseOneCRL(dumps.longer);
+  await auditAndFix(cast, await release(stage, cast, ONECRL));
+  await checkBlocks(2);
 
-  step("The app's audit fails, and names the roots.");
-  const report = await npm(['audit'], 1);
-  const [advisory] = await readAdvisories(folders.repository);
-  assert.ok(advisory && report.includes(advisory.summary), 'The audit does not name the roots');
+  cast.step('Mozilla drops an old record from OneCRL.');
+  stage.upstream.releaseOneCRL(dumps.cleaned);
+  assert.equal(await release(stage, cast, ONECRL), undefined, 'A clean-up has an advisory');
+  cast.step('There is no advisory. The app has the release with its next update.');
+  assert.match(await cast.npm(['update']), /found 0 vulnerabilities/);
+  await checkBlocks(1);
+}
 
-  step('The app takes the fix.');
-  await npm(['audit', 'fix']);
-  assert.match(await npm(['audit']), /found 0 vulnerabilities/);
-  await checkApp(lists.newer, 'after');
+async function letTimePass(story: Story): Promise<void> {
+  const { stage, cast } = story;
+  cast.step(`${DAYS_UNTIL_LATER} days pass, and with them the last day of the dated root. Mozilla changes nothing.`);
+  await stage.clock.wait(DAYS_UNTIL_LATER * 86_400_000);
+  await auditAndFix(cast, await release(stage, cast, ROOTS));
+  await checkRoots(story, 'later');
+  await keepRoot(story, 'after');
+}
 
-  step('Run again, the bot makes no second advisory. Asked to, it deprecates the old version.');
-  await updater('publish-advisories', '--deprecate');
-  assert.equal(github.advisories.length, 1, 'There is a second advisory');
-  assert.match(await npm(['view', `${name}@1.0.0`, 'deprecated']), /security advisory/);
-
+/** A short story ends after the first release of the roots. */
+export async function playStory(
+  stage: Stage,
+  lists: Lists,
+  isShort: boolean,
+  log: (text: string) => void,
+): Promise<void> {
+  const story = await begin(stage, castOn(stage, log), lists);
+  for (const act of isShort ? [changeRoots] : [changeRoots, changeOneCRL, letTimePass]) await act(story);
   log('\nThe rehearsal passed.');
 }

@@ -1,13 +1,15 @@
 // Advisories are OSV files (https://ossf.github.io/osv-schema/). The bot's own also record what became of each
-// root, which makes the folder the history that later ranges are worked out from.
+// root or block, which makes the folder the history that later ranges are worked out from.
 import { existsSync } from 'node:fs';
 import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import semver from 'semver';
 import { z } from 'zod';
+import { blockChangeSchema } from '../blocks/changes.js';
 import { UpdaterError } from '../errors.js';
 import { readJSON } from '../files.js';
-import { changeSchema, SEVERITIES } from '../roots/changes.js';
+import { changeSchema } from '../roots/changes.js';
+import { SEVERITIES } from './severity.js';
 
 const ADVISORIES_FOLDER = 'advisories';
 
@@ -64,7 +66,10 @@ const advisorySchema = z.strictObject({
     severity: z.string().toLowerCase().pipe(z.enum(SEVERITIES)),
     cwe_ids: z.array(z.string().regex(/^CWE-\d+$/)).optional(),
     nss_version: z.string().optional(),
+    onecrl_modified: z.iso.datetime().optional(),
+    previous_version: version.optional(),
     roots: z.array(changeSchema).optional(),
+    blocks: z.array(blockChangeSchema).optional(),
   }),
 });
 export type Advisory = z.infer<typeof advisorySchema>;

@@ -1,31 +1,34 @@
-import { type Change, isSameTrust } from '../roots/changes.js';
-import type { Constraints } from '../roots/constraints.js';
+import type { Change, List } from '../list.js';
 import type { Interval } from './advisory.js';
 
 const FIRST_VERSION = '1.0.0';
 
-export interface RootsRelease {
+export interface VersionChanges<C extends Change> {
   readonly version: string;
-  readonly changes: readonly Change[];
-}
-
-/** A version that never had a root loses nothing when that root's constraints change. */
-function isAffected(held: Constraints | null, { before, after }: Change): boolean {
-  return held === null ? before === null : !isSameTrust(held, after);
+  readonly changes: readonly C[];
 }
 
 /**
- * The versions that `release` puts right: those that have a root which it removes, lack one which it adds, or hold
- * one under other constraints. `history` is the earlier releases that changed the roots, oldest first.
+ * The versions that `release` puts right: those that have an entry which it removes, lack one which it adds, or hold
+ * one on other terms. `history` is the earlier releases that changed the list, oldest first.
  */
-export function affectedVersions(history: readonly RootsRelease[], release: RootsRelease): Interval[] {
+export function affectedVersions<C extends Change>(
+  { keyOf, isSame }: List<C>,
+  history: readonly VersionChanges<C>[],
+  release: VersionChanges<C>,
+): Interval[] {
   const releases = [...history, release];
   const intervals: Interval[] = [];
   for (const [index, { version: fixed }] of releases.entries()) {
-    // Up to this release, a root stood as the next change to it found it.
+    // Up to this release, an entry stood as the next change to it found it.
     const later = releases.slice(index).flatMap(({ changes }) => changes);
-    const held = ({ sha256 }: Change) => later.find((change) => change.sha256 === sha256)?.before ?? null;
-    if (!release.changes.some((change) => isAffected(held(change), change))) continue;
+    const standing = new Map(later.toReversed().map((change) => [keyOf(change), change.before]));
+    const isWrong = (change: C): boolean => {
+      const held = standing.get(keyOf(change)) ?? null;
+      // A version that never had an entry loses nothing when that entry's terms change.
+      return held === null ? change.before === null : !isSame(held, change.after);
+    };
+    if (!release.changes.some(isWrong)) continue;
 
     const start = releases[index - 1]?.version ?? FIRST_VERSION;
     const adjoining = intervals.at(-1)?.fixed === start ? intervals.pop() : undefined;

@@ -1,24 +1,19 @@
-// A release has one changeset and one advisory, however many updates went into it.
+// A release has one advisory, and one changeset that goes with it, however many updates went into it.
 import { join } from 'node:path';
 import { type Edit, formatJSON, readTextIfPresent } from '../files.js';
-import { type Change, combineChanges, gravest, type Severity, severityOf } from '../roots/changes.js';
+import type { Change, List, Release, Revision } from '../list.js';
+import { keepingAdditions } from './additions.js';
 import { type Advisory, advisoryPath, affectedField, fixedVersion, intervalsOf } from './advisory.js';
 import { affectedVersions } from './affected.js';
-import { keepingAdditions, releaseNotes, summarize } from './notes.js';
+import { gravest, type Severity } from './severity.js';
 import { advisoryId, changesetPath, type ReleaseState, readReleaseState } from './state.js';
-
-export interface Update {
-  readonly nssVersion: string;
-  readonly changes: readonly Change[];
-  readonly now: Date;
-}
 
 /** Insufficient verification of data authenticity. */
 const WEAKNESS = 'CWE-345';
 
 /** Always minor, which `^` ranges and `npm audit fix` take. */
-function formatChangeset(name: string, notes: string): string {
-  return `---\n"${name}": minor\n---\n\n${notes}\n`;
+function changeset(id: string, name: string, notes: string): Edit {
+  return { path: changesetPath(id), text: `---\n"${name}": minor\n---\n\n${notes}\n` };
 }
 
 async function readChangesetText(repository: string, id: string): Promise<string> {
@@ -31,59 +26,102 @@ function removalOf({ id }: Advisory): Edit[] {
 }
 
 /** The changeset comes first: after a crash, an advisory without one could pass for a released one. */
-function editsFor({ name, pending }: ReleaseState, advisory: Advisory, changesetText: string): Edit[] {
+function editsFor({ name, pending }: ReleaseState<Change>, advisory: Advisory, changesetText: string): Edit[] {
   return [
-    { path: changesetPath(advisory.id), text: formatChangeset(name, changesetText) },
+    changeset(advisory.id, name, changesetText),
     { path: advisoryPath(advisory.id), text: formatJSON(advisory) },
-    ...(pending !== undefined && pending.id !== advisory.id ? removalOf(pending) : []),
+    ...(pending !== undefined && pending.advisory.id !== advisory.id ? removalOf(pending.advisory) : []),
   ];
 }
 
-/** A severity that a maintainer chose stands, unless the latest update is graver. */
-function nextSeverity(pending: Advisory | undefined, latest: readonly Change[], net: readonly Change[]): Severity {
-  const { severity, roots = [] } = pending?.database_specific ?? {};
-  const wasEdited = severity !== undefined && severity !== severityOf(roots);
-  return wasEdited ? gravest([severity, severityOf(latest)]) : severityOf(net);
+/** The net effect of one update after another. What the second undoes drops out. */
+function combine<C extends Change>(list: List<C>, first: readonly C[], second: readonly C[]): C[] {
+  const net = new Map(first.map((change) => [list.keyOf(change), change]));
+  for (const change of second) {
+    const key = list.keyOf(change);
+    net.set(key, { ...change, before: (net.get(key) ?? change).before });
+  }
+  return list.sorted([...net.values()].filter(({ before, after }) => !list.isSame(before, after)));
 }
 
-/** The changeset and the advisory for everything that has changed since the last release. */
-export async function prepareRelease(repository: string, update: Update): Promise<Edit[]> {
-  const state = await readReleaseState(repository);
-  const { name, nextVersion: version, history, pending } = state;
-  const { roots: earlierChanges = [], nss_version: earlierNSS = '' } = pending?.database_specific ?? {};
-  const changes = combineChanges(earlierChanges, update.changes);
-  if (changes.length === 0) return pending === undefined ? [] : removalOf(pending);
+/** One list, on its way to a release. */
+interface Preparation<C extends Change> {
+  readonly repository: string;
+  readonly list: List<C>;
+  readonly state: ReleaseState<C>;
+  readonly latest: readonly C[];
+  readonly now: Date;
+}
 
-  const earlierNotes = releaseNotes(name, earlierNSS, earlierChanges);
-  const notes = releaseNotes(name, update.nssVersion, changes);
-  const { withdrawn: _, ...kept }: Partial<Advisory> = pending ?? {};
+/** A severity that a maintainer chose stands, unless the latest update is graver. */
+function nextSeverity<C extends Change>({ list, state, latest }: Preparation<C>, net: readonly C[]): Severity {
+  const chosen = state.pending?.advisory.database_specific.severity;
+  const wasEdited = chosen !== undefined && chosen !== list.severityOf(state.pending?.release.changes ?? []);
+  return wasEdited ? gravest([chosen, list.severityOf(latest)]) : list.severityOf(net);
+}
+
+async function advised<C extends Change>(preparation: Preparation<C>, release: Release<C>): Promise<Edit[]> {
+  const { repository, list, state, now } = preparation;
+  const { name, nextVersion: version, history, pending } = state;
+  const { changes } = release;
+  if (changes.length === 0) return pending === undefined ? [] : removalOf(pending.advisory);
+
+  const earlierNotes = pending === undefined ? '' : list.notes(name, pending.release);
+  const notes = list.notes(name, release);
+  const { withdrawn: _, ...kept }: Partial<Advisory> = pending?.advisory ?? {};
   const advisory: Advisory = {
     schema_version: '1.6.0',
     ...kept,
-    id: advisoryId(version),
-    modified: `${update.now.toISOString().slice(0, 10)}T00:00:00Z`,
-    summary: summarize(changes),
-    details: keepingAdditions(pending?.details ?? '', earlierNotes, notes),
-    affected: affectedField(name, affectedVersions(history, { version, changes })),
+    id: advisoryId(list, version),
+    modified: `${now.toISOString().slice(0, 10)}T00:00:00Z`,
+    summary: list.summarize(changes),
+    details: keepingAdditions(kept.details ?? '', earlierNotes, notes),
+    affected: affectedField(name, affectedVersions(list, history, { version, changes })),
     database_specific: {
       cwe_ids: [WEAKNESS],
       ...kept.database_specific,
-      severity: nextSeverity(pending, update.changes, changes),
-      nss_version: update.nssVersion,
-      roots: changes,
+      severity: nextSeverity(preparation, changes),
+      ...list.toRecord(release),
     },
   };
-  const changesetText = await readChangesetText(repository, (pending ?? advisory).id);
+  const changesetText = await readChangesetText(repository, kept.id ?? advisory.id);
   return editsFor(state, advisory, keepingAdditions(changesetText, earlierNotes, notes));
+}
+
+/** These have a changeset of their own, so that they are still released if the advisory's changes are undone. */
+async function unadvised<C extends Change>(preparation: Preparation<C>, release: Release<C>): Promise<Edit[]> {
+  const { repository, list, state } = preparation;
+  if (release.changes.length === 0) return [];
+  const id = `${advisoryId(list, state.nextVersion)}-unadvised`;
+  const notes = keepingAdditions(await readChangesetText(repository, id), '', list.notes(state.name, release));
+  return [changeset(id, state.name, notes)];
+}
+
+/** The changesets and the advisory for everything that has changed since the last release. */
+export async function prepareRelease<C extends Change>(
+  repository: string,
+  list: List<C>,
+  { edition, changes: latest }: Revision<C>,
+  now: Date,
+): Promise<Edit[]> {
+  const state = await readReleaseState(repository, list);
+  const { changes: earlier = [], previousVersion = state.version } = state.pending?.release ?? {};
+  const net = combine(list, earlier, latest);
+  const preparation = { repository, list, state, latest, now };
+  const releaseOf = (isAdvised: boolean): Release<C> => {
+    return { edition, previousVersion, changes: net.filter((change) => list.isAdvised(change) === isAdvised) };
+  };
+  return [...(await unadvised(preparation, releaseOf(false))), ...(await advised(preparation, releaseOf(true)))];
 }
 
 /**
  * Dates the pending advisory, so that an update which takes it for unreleased, and removes it, conflicts with the
  * release in git. Corrects its fixed version too, if another release or a major changeset has overtaken it.
  */
-export async function finishRelease(repository: string): Promise<Edit[]> {
-  const state = await readReleaseState(repository);
-  const { name, nextVersion, pending } = state;
+export async function finishRelease(repository: string, list: List): Promise<Edit[]> {
+  const state = await readReleaseState(repository, list);
+  const { name, nextVersion } = state;
+  const pending = state.pending?.advisory;
   if (pending === undefined) return [];
   const dated = { ...pending, published: pending.modified };
   if (fixedVersion(pending) === nextVersion) return [{ path: advisoryPath(dated.id), text: formatJSON(dated) }];
@@ -91,6 +129,6 @@ export async function finishRelease(repository: string): Promise<Edit[]> {
   const intervals = intervalsOf(pending).map((interval, index, all) =>
     index === all.length - 1 ? { ...interval, fixed: nextVersion } : interval,
   );
-  const advisory = { ...dated, id: advisoryId(nextVersion), affected: affectedField(name, intervals) };
+  const advisory = { ...dated, id: advisoryId(list, nextVersion), affected: affectedField(name, intervals) };
   return editsFor(state, advisory, await readChangesetText(repository, pending.id));
 }

@@ -2,29 +2,33 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import getReleasePlan from '@changesets/get-release-plan';
 import semver from 'semver';
-import { z } from 'zod';
-import { readJSON } from '../files.js';
+import type { Change, List, Release } from '../list.js';
+import { readManifest } from '../manifests.js';
 import { type Advisory, fixedVersion, readAdvisories } from './advisory.js';
-import type { RootsRelease } from './affected.js';
+import type { VersionChanges } from './affected.js';
 
-export const MANIFEST_PATH = 'packages/fallback/package.json';
-
-/** Where the bundle's package stands between two releases. */
-export interface ReleaseState {
+/** Where a list's package stands between two releases. */
+export interface ReleaseState<C extends Change> {
   readonly name: string;
-  /** The version that the next release of the roots will have. */
+  readonly version: string;
+  /** The version that the next release of the list will have. */
   readonly nextVersion: string;
-  readonly history: readonly RootsRelease[];
-  /** The advisory of an update that has not been versioned yet. */
-  readonly pending?: Advisory;
+  readonly history: readonly VersionChanges<C>[];
+  /** An update that has not been versioned yet. */
+  readonly pending?: { readonly advisory: Advisory; readonly release: Release<C> };
 }
 
-export function advisoryId(version: string): string {
-  return `x_roots-${version}`;
+export function advisoryId(list: List, version: string): string {
+  return `x_${list.id}-${version}`;
 }
 
 export function changesetPath(id: string): string {
   return `.changeset/${id.replace(/^x_/, '')}.md`;
+}
+
+/** Whether the path is one of the changesets or advisories that the bot writes for the list. */
+export function isReleaseNote({ id }: List, path: string): boolean {
+  return new RegExp(`^(\\.changeset/${id}-[\\d.]+(-unadvised)?\\.md|advisories/x_${id}-[\\d.]+\\.json)$`).test(path);
 }
 
 /** Versioning consumes an update's changeset. Until it has, the advisory's fixed version is a forecast. */
@@ -32,21 +36,22 @@ export function isPending(repository: string, advisory: Advisory): boolean {
   return existsSync(join(repository, changesetPath(advisory.id)));
 }
 
-export function readManifest(repository: string): Promise<{ name: string; version: string }> {
-  return readJSON(repository, MANIFEST_PATH, z.looseObject({ name: z.string(), version: z.string() }));
-}
-
-export async function readReleaseState(repository: string): Promise<ReleaseState> {
-  const { name, version } = await readManifest(repository);
+export async function readReleaseState<C extends Change>(repository: string, list: List<C>): Promise<ReleaseState<C>> {
+  const { name, version } = await readManifest(repository, list.folder);
   const { releases } = await getReleasePlan(repository);
   const isMajor = releases.some((release) => release.name === name && release.type === 'major');
   const nextVersion = new semver.SemVer(version).inc(isMajor ? 'major' : 'minor').version;
 
-  const advisories = (await readAdvisories(repository)).filter((each) => each.database_specific.roots !== undefined);
+  const recorded = (await readAdvisories(repository)).flatMap((advisory) => {
+    const release = list.fromRecord(advisory.database_specific);
+    return release === undefined ? [] : [{ advisory, release }];
+  });
   // An advisory for a version still to come is pending even if its changeset has been renamed.
-  const pending = advisories.findLast((each) => isPending(repository, each) || semver.gt(fixedVersion(each), version));
-  const history = advisories
+  const pending = recorded.findLast(
+    ({ advisory }) => isPending(repository, advisory) || semver.gt(fixedVersion(advisory), version),
+  );
+  const history = recorded
     .filter((each) => each !== pending)
-    .map((each) => ({ version: fixedVersion(each), changes: each.database_specific.roots ?? [] }));
-  return { name, nextVersion, history, pending };
+    .map(({ advisory, release }) => ({ version: fixedVersion(advisory), changes: release.changes }));
+  return { name, version, nextVersion, history, pending };
 }

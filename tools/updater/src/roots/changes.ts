@@ -1,9 +1,9 @@
 import { X509Certificate } from 'node:crypto';
-import type { Root } from '@x/nss';
 import { z } from 'zod';
-import { type Constraints, constraintsSchema, tightens } from './constraints.js';
+import { gravest, type Severity } from '../release/severity.js';
+import type { TrustList } from './certdata.js';
+import { type Constraints, constraintsSchema, type Root, tightens } from './constraints.js';
 import { sortedByLabel } from './snapshot.js';
-import type { TrustList } from './upstream.js';
 
 /** What became of one root. `before` and `after` are its constraints, or null where it is not in the list. */
 export const changeSchema = z.strictObject({
@@ -15,23 +15,28 @@ export const changeSchema = z.strictObject({
 });
 export type Change = z.infer<typeof changeSchema>;
 
-export const SEVERITIES = ['low', 'moderate', 'high', 'critical'] as const;
-export type Severity = (typeof SEVERITIES)[number];
-
 /** The kinds of change, gravest first. */
 const SEVERITY_OF_KIND = {
   distrusted: 'high',
   removed: 'moderate',
   constrained: 'moderate',
+  lapsed: 'moderate',
   expired: 'low',
   relaxed: 'low',
   added: 'low',
 } as const satisfies Record<string, Severity>;
 export type Kind = keyof typeof SEVERITY_OF_KIND;
 
+/** Whether nothing of Mozilla's has changed, and the root's last day in the bundle has passed. */
+function hasLapsed([before]: Constraints, [after, another]: Constraints): boolean {
+  const isSameDate = before?.kind === 'distrust-after' && after?.kind === before.kind && after.date === before.date;
+  return isSameDate && another === undefined && before.bundledUntil !== undefined && after.bundledUntil === undefined;
+}
+
 export function kindOf({ before, after, reason }: Change): Kind {
   if (before === null) return 'added';
   if (after === null) return reason ?? 'removed';
+  if (hasLapsed(before, after)) return 'lapsed';
   return tightens(before, after) ? 'constrained' : 'relaxed';
 }
 
@@ -40,10 +45,6 @@ export function groupedByKind(changes: readonly Change[]): [Kind, Change[]][] {
   return (Object.keys(SEVERITY_OF_KIND) as Kind[])
     .map((kind): [Kind, Change[]] => [kind, changes.filter((change) => kindOf(change) === kind)])
     .filter(([, group]) => group.length > 0);
-}
-
-export function gravest(severities: readonly Severity[]): Severity {
-  return SEVERITIES.findLast((severity) => severities.includes(severity)) ?? 'low';
 }
 
 export function severityOf(changes: readonly Change[]): Severity {
@@ -70,10 +71,6 @@ function reasonForRemoval(root: Root, next: TrustList, now: Date): Pick<Change, 
   return new Date(certificate.validTo) < now ? { reason: 'expired' } : {};
 }
 
-function withoutNonChanges(changes: Iterable<Change>): Change[] {
-  return sortedByLabel([...changes].filter(({ before, after }) => !isSameTrust(before, after)));
-}
-
 /** A root is known by its SHA-256, so a new label or a new place in the list is no change. */
 export function compareRoots(previous: readonly Root[], next: TrustList, now: Date): Change[] {
   const unmatched = new Map(previous.map((root) => [root.sha256, root]));
@@ -86,14 +83,5 @@ export function compareRoots(previous: readonly Root[], next: TrustList, now: Da
     const { label, sha256, constraints } = root;
     changes.push({ label, sha256, before: constraints, after: null, ...reasonForRemoval(root, next, now) });
   }
-  return withoutNonChanges(changes);
-}
-
-/** The net effect of one update after another. What the second undoes drops out. */
-export function combineChanges(first: readonly Change[], second: readonly Change[]): Change[] {
-  const net = new Map(first.map((change) => [change.sha256, change]));
-  for (const change of second) {
-    net.set(change.sha256, { ...change, before: (net.get(change.sha256) ?? change).before });
-  }
-  return withoutNonChanges(net.values());
+  return sortedByLabel(changes.filter(({ before, after }) => !isSameTrust(before, after)));
 }

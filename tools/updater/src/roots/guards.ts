@@ -1,12 +1,10 @@
 import { UpdaterError } from '../errors.js';
+import type { UpdateOptions } from '../list.js';
 import { quoted } from '../text.js';
+import { isBundled } from './bundle.js';
+import type { Root } from './constraints.js';
 import { isOlder } from './nss-version.js';
 import type { Snapshot } from './snapshot.js';
-
-export interface Overrides {
-  readonly allowOlder?: boolean;
-  readonly allowMassRemoval?: boolean;
-}
 
 /** The most recent file upstream can be a maintenance release of an older list. */
 function refuseOlderNSS({ source: current }: Snapshot, { source: next }: Snapshot): void {
@@ -18,15 +16,25 @@ function refuseOlderNSS({ source: current }: Snapshot, { source: next }: Snapsho
   );
 }
 
+/** A dated root that has left the bundle has no servers to lose. Any other has, in the bundle or under a verifier. */
+function isInUse({ constraints }: Root): boolean {
+  return isBundled(constraints) || constraints.every(({ kind }) => kind !== 'distrust-after');
+}
+
 /** A list that was cut off between two roots is well formed, and looks just like this. */
 function refuseMassRemoval(current: Snapshot, next: Snapshot): void {
-  const kept = new Set(next.roots.map((root) => root.sha256));
-  const lost = current.roots.filter((root) => !kept.has(root.sha256));
-  if (lost.length * 10 <= current.roots.length) return;
+  const terms = new Map(next.roots.map(({ sha256, constraints }) => [sha256, constraints]));
+  const inUse = current.roots.filter(isInUse);
+  const lost = inUse.filter(({ sha256, constraints: before }) => {
+    const after = terms.get(sha256);
+    return after === undefined || (isBundled(before) && !isBundled(after));
+  });
+  if (lost.length * 10 <= inUse.length) return;
   throw new UpdaterError(
     'ERR_MASS_REMOVAL',
-    `The update would remove ${lost.length} of ${current.roots.length} roots, which is more than a tenth. If the ` +
-      `release notes of NSS confirm it, pass --allow-mass-removal.\n${lost.map((root) => `  ${quoted(root.label)}`).join('\n')}`,
+    `The update would remove ${lost.length} of ${inUse.length} roots from PEMRoots() or from the package, which is ` +
+      'more than a tenth. If the release notes of NSS confirm their removal or their dates, pass ' +
+      `--allow-mass-removal.\n${lost.map((root) => `  ${quoted(root.label)}`).join('\n')}`,
   );
 }
 
@@ -43,7 +51,7 @@ function refuseUnknownConstraints({ roots }: Snapshot): void {
 }
 
 /** Throws if a person must look before `next` takes the place of `current`. */
-export function checkUpdate(current: Snapshot, next: Snapshot, overrides: Overrides): void {
+export function checkUpdate(current: Snapshot, next: Snapshot, overrides: UpdateOptions): void {
   if (!overrides.allowOlder) refuseOlderNSS(current, next);
   refuseUnknownConstraints(next);
   if (!overrides.allowMassRemoval) refuseMassRemoval(current, next);

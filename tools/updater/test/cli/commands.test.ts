@@ -86,6 +86,7 @@ describe('bad usage', () => {
     [['update', '--certdata', 'a', '--nss-version', 'latest'], /such as 3.125/],
     [['update', '--certdata', 'a', '--timeout', 'soon'], /seconds/],
     [['update', '--certdata', 'https://'], /not a URL/],
+    [['await-release', '--minutes', 'forever'], /up to 300/],
     [['publish-advisories'], /GITHUB_REPOSITORY/],
   ])('%j', async (args, message) => {
     await expect(updater(temporaryFolder(), args)).rejects.toMatchObject(failure('ERR_USAGE', message));

@@ -1,11 +1,17 @@
+import { chmodSync } from 'node:fs';
 import { describe, expect, test } from '@jest/globals';
 import { hasCommand } from '@x/test-pki';
 import { connect } from '../../src/github/client.js';
 import { propose } from '../../src/github/propose.js';
 import { startGitHub } from '../../src/rehearsal/github/server.js';
+import { ROOTS } from '../../src/roots/list.js';
 import { run } from '../../src/run.js';
 import {
+  BLOCKED,
+  certdataFile,
+  certdataOf,
   cleanEnvironment,
+  dumpFile,
   editAdvisory,
   entry,
   failure,
@@ -39,11 +45,13 @@ async function setUp(entries = [a]) {
   const github = await startGitHub(origin);
   return {
     repository,
+    bare,
     git,
     origin,
     github,
     push,
-    daily: (list, options?) => propose(repository, connect(github.env), updateOptions(list, { ...options, env })),
+    daily: (list, options?) =>
+      propose(repository, ROOTS, connect(github.env), updateOptions(list, { ...options, env })),
     merge: () => updater(repository, ['merge'], github.env),
     proposedAdvisory: async () => JSON.parse(await origin('show', 'update-roots:advisories/x_roots-1.1.0.json')),
     async onBranch(branch, edit) {
@@ -117,6 +125,47 @@ describeWithGit('propose', () => {
     expect(await origin('show', 'update-roots:.changeset/roots-1.2.0.md')).toMatch(/Removed.*Root B/s);
   });
 
+  test('moves its commits to a new pull request if GitHub will not let the branch pass a changed workflow', async () => {
+    const { repository, bare, origin, github, daily, onBranch } = await setUp([a, b, c]);
+    await daily([], { allowMassRemoval: true });
+    github.pulls[0].draft = true;
+    await onBranch('main', () => write(repository, '.github/workflows/ci.yml', 'name: CI'));
+    const hook = `#!/bin/sh
+      case "$2 $3" in *00000000000000000000*) exit 0 ;; esac
+      git diff --quiet "$2" "$3" -- .github/workflows && exit 0
+      echo 'refusing to allow a GitHub App to create or update workflow without \`workflows\` permission'; exit 1`;
+    chmodSync(write(bare, 'hooks/update', hook), 0o755);
+    expect(await daily([])).toMatch(/^Opened/);
+    expect(github.pulls).toMatchObject([{ state: 'closed' }, { state: 'open', draft: true }]);
+    expect(await origin('rev-list', 'update-roots..main')).toBe('');
+  });
+
+  test('gives each list a pull request of its own, which trouble with the other does not hold back', async () => {
+    const { repository, github, merge, finishCI } = await setUp();
+    const both = (certdata) =>
+      updater(
+        repository,
+        [
+          'propose',
+          '--certdata',
+          certdataFile(certdata),
+          '--nss-version',
+          '3.101',
+          '--onecrl',
+          dumpFile([BLOCKED, b.root]),
+        ],
+        github.env,
+      );
+    await expect(both('<h1>Back soon</h1>')).rejects.toMatchObject(failure('ERR_BAD_CERTDATA'));
+    expect(github.pulls).toMatchObject([{ branch: 'update-onecrl', title: 'Update OneCRL to 2026-02-01' }]);
+
+    expect(await both(certdataOf([]))).toMatch(/^Opened.*\nRefreshed/);
+    await finishCI('failure');
+    await finishCI('success', 'update-onecrl');
+    await expect(merge()).rejects.toMatchObject(failure('ERR_CI_FAILED'));
+    expect(github.pulls.map(({ state }) => state)).toEqual(['closed', 'open']);
+  });
+
   test('opens the pull request after a crash that followed the push', async () => {
     const { github, daily } = await setUp();
     github.intercept = async (request, answer) => (request.startsWith('POST') ? { status: 502 } : answer());
@@ -132,12 +181,12 @@ describeWithGit('merge', () => {
     await daily([]);
     await finishCI('success');
     await daily([b]);
-    expect(await merge()).toMatch(/waiting for CI$/);
+    expect(await merge()).toMatch(/waiting for CI$/m);
     await finishCI('failure');
     await expect(merge()).rejects.toMatchObject(failure('ERR_CI_FAILED'));
     await finishCI('success');
     github.pulls[0].draft = true;
-    expect(await merge()).toMatch(/draft$/);
+    expect(await merge()).toMatch(/draft$/m);
     github.pulls[0].draft = false;
     expect(await merge()).toMatch(/merged$/);
     expect(await origin('show', 'main:packages/fallback/snapshot.json')).toContain(b.root.sha256);
@@ -169,13 +218,14 @@ describeWithGit('merge', () => {
   });
 
   test.each([
-    ['merges a release of roots alone', false, /merged$/],
+    ['merges a release of the two lists alone', false, /merged$/],
     ["leaves a release that holds a maintainer's work", true, /left to a maintainer.*feature\.md/],
   ])('%s', async (_, hasFeature, outcome) => {
     const { repository, git, github, merge, finishCI, onBranch } = await setUp();
     const branch = 'changeset-release/main';
     await onBranch('main', async () => {
       await updateTo(repository, []);
+      await updater(repository, ['update', '--onecrl', dumpFile([b.root])]);
       if (hasFeature) write(repository, '.changeset/feature.md', '---\n"@x/fallback": minor\n---\n\nA feature.\n');
     });
     await git('branch', branch);

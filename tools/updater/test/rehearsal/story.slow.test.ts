@@ -2,6 +2,20 @@ import { describe, expect, test } from '@jest/globals';
 import { hasShared, sharedPath } from '@x/test-pki';
 import { rehearse } from './rehearse.js';
 
+test('the whole story: roots, a new block, a clean-up, and the last day of a dated root', async () => {
+  const story = await rehearse();
+  expect(story.match(/(?<=New tag: +)\S+/g).slice(2)).toEqual([
+    '@x/fallback@1.1.0',
+    '@x/onecrl@1.1.0',
+    '@x/onecrl@1.2.0',
+    '@x/fallback@1.2.0',
+  ]);
+  expect(story.match(/(?<=site under "Fading Root".*: )\w+$/gm).join(' ')).toBe(
+    'accepted accepted refused accepted accepted',
+  );
+  expect(story).toMatch(/The rehearsal passed.$/);
+});
+
 (hasShared('certdata', 'rehearsals of real changes') ? describe : describe.skip)('rehearsals of real changes', () => {
   test.each([
     ['2.60', '2.62', /Severity: moderate\n.*E-Tugra.*constrained "TrustCor/],

@@ -2,6 +2,7 @@ import { expect, test } from '@jest/globals';
 import { fuzz } from '@x/test-pki/fuzz';
 import fc from 'fast-check';
 import { affectedVersions } from '../../src/release/affected.js';
+import { ROOTS } from '../../src/roots/list.js';
 
 const DATED = [{ kind: 'distrust-after', date: '2030-01-01T00:00:00Z' }];
 const FREE = [];
@@ -22,6 +23,7 @@ test('a range holds the versions that have a changed root wrongly, and no others
     }));
     const release = releases.pop();
     const intervals = affectedVersions(
+      ROOTS,
       releases.filter(({ changes }) => changes.length > 0),
       release,
     );

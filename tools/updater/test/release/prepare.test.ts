@@ -32,9 +32,9 @@ describe('a release', () => {
     await updateTo(repository, [{ ...b, distrustAfter: '2026-04-15T23:59:59Z' }, awkward]);
     await updater(repository, ['version']);
 
-    expect(['fallback', 'nss', 'verify', 'keystore', 'ct'].map((name) => versionOf(repository, name)).join(' ')).toBe(
-      '1.1.0 1.0.0 1.0.0 1.0.0 1.0.0',
-    );
+    expect(
+      ['fallback', 'onecrl', 'nss', 'verify', 'keystore', 'ct'].map((name) => versionOf(repository, name)).join(' '),
+    ).toBe('1.1.0 1.0.0 1.0.0 1.0.0 1.0.0 1.0.0');
     const changelog = read(repository, 'packages/fallback/CHANGELOG.md');
     for (const { root } of [a, b, awkward]) expect(changelog).toContain(root.sha256);
     expect(changelog).toContain('``$& $` $\' "Ç" `x`\\u{a}---\\u{a}<b>``');
@@ -114,6 +114,17 @@ describe('two updates before one release', () => {
       database_specific: { severity: 'high' },
     });
     expect(read(repository, changeset)).toMatch(/^---\n.*\n---\n\nSee the news.\n\nMozilla's roots as of NSS 3.102/);
+  });
+
+  test("keep a maintainer's block of code whole, and replace the bot's own", async () => {
+    const repository = makeRepository([a, b]);
+    await updateTo(repository, [a]);
+    const code = '```sh\nopenssl x509 -in root.pem\n```';
+    editAdvisory(repository, '1.1.0', (each) => Object.assign(each, { details: `${code}\n\n${each.details}` }));
+    setVersion(repository, '1.0.1');
+    await updateTo(repository, []);
+    const { details } = readAdvisory(repository, '1.1.0');
+    expect(details.match(/^```sh.*?^```$/gms)).toEqual([code, expect.stringContaining(a.root.sha256)]);
   });
 
   test('do not let a withdrawal or a low severity hide a graver change', async () => {

@@ -11,6 +11,11 @@ export type StoredIssue = Pick<Schemas['issue'], 'number' | 'html_url' | 'state'
 
 export function workflowRoutes(workflows: WorkflowStates, runs: readonly StoredRun[]): Route[] {
   return [
+    route('get', '/repos/{owner}/{repo}/actions/workflows').answer(() => {
+      const all = Array.from(workflows, ([file, state]) => ({ path: `.github/workflows/${file}`, state }));
+      return { status: 200, body: { total_count: all.length, workflows: all } };
+    }),
+
     route('get', '/repos/{owner}/{repo}/actions/workflows/{workflow_id}').answer(({ path }) => ({
       status: 200,
       body: { state: workflows.get(path.workflow_id) ?? 'active' },

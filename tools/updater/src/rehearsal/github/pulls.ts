@@ -29,15 +29,17 @@ export function pullRoutes(pulls: StoredPull[], page: string, git: Git): Route[]
       return { status: 200, body: await Promise.all(found.map(withBranches)) };
     }),
 
-    route('post', '/repos/{owner}/{repo}/pulls').answer(async ({ body: { head, base, title = '', body = null } }) => {
-      const isOpen = pulls.some(({ state, branch }) => state === 'open' && branch === head);
-      const isEmpty = (await git('rev-list', `${base}..${head}`)) === '';
-      if (isOpen || isEmpty) return { status: 422, body: { message: 'Validation Failed' } };
-      const number = pulls.length + 1;
-      const html_url = `${page}/pull/${number}`;
-      pulls.push({ number, html_url, state: 'open', title, body, draft: false, branch: head, base });
-      return { status: 201, body: { number, html_url } };
-    }),
+    route('post', '/repos/{owner}/{repo}/pulls').answer(
+      async ({ body: { head, base, title = '', body = null, draft = false } }) => {
+        const isOpen = pulls.some(({ state, branch }) => state === 'open' && branch === head);
+        const isEmpty = (await git('rev-list', `${base}..${head}`)) === '';
+        if (isOpen || isEmpty) return { status: 422, body: { message: 'Validation Failed' } };
+        const number = pulls.length + 1;
+        const html_url = `${page}/pull/${number}`;
+        pulls.push({ number, html_url, state: 'open', title, body, draft, branch: head, base });
+        return { status: 201, body: { number, html_url } };
+      },
+    ),
 
     route('patch', '/repos/{owner}/{repo}/pulls/{pull_number}').answer(({ path, body }) => {
       const { number, html_url } = Object.assign(numbered(path.pull_number), body);

@@ -6,6 +6,7 @@ import { issueRoutes, type StoredIssue, type StoredRun, type WorkflowStates, wor
 import { advisoryRoutes, type StoredAdvisory } from './advisories.js';
 import { type Git, pullRoutes, type StoredPull } from './pulls.js';
 import type { Reply, Route } from './routes.js';
+import { newSettings, privateSettingsRoutes, publicSettingsRoutes, type Settings } from './settings.js';
 
 const REPOSITORY = 'example/roots';
 const TOKEN = 'a-token-for-the-stand-in';
@@ -19,6 +20,7 @@ export interface GitHubStandIn {
   readonly issues: StoredIssue[];
   readonly runs: StoredRun[];
   readonly workflows: WorkflowStates;
+  readonly settings: Settings;
   /** Stands between each request and its answer. A test replaces it to watch requests, or to stage a fault. */
   intercept: (request: string, answer: () => Promise<Reply>) => Promise<Reply>;
 }
@@ -35,10 +37,17 @@ function onePage(items: readonly unknown[], url: URL): Reply {
   };
 }
 
-async function answer(routes: readonly Route[], request: IncomingMessage, url: URL): Promise<Reply> {
-  if (request.headers.authorization !== `token ${TOKEN}`) return { status: 401, body: { message: 'Bad credentials' } };
+interface Routes {
+  readonly withToken: readonly Route[];
+  readonly without: readonly Route[];
+}
+
+async function answer(routes: Routes, request: IncomingMessage, url: URL): Promise<Reply> {
+  const { authorization } = request.headers;
+  if (authorization && authorization !== `token ${TOKEN}`) return { status: 401, body: { message: 'Bad credentials' } };
   const body: unknown = JSON.parse((await text(request)) || '{}');
-  for (const route of url.pathname.startsWith(`/repos/${REPOSITORY}/`) ? routes : []) {
+  const open = authorization ? routes.withToken : routes.without;
+  for (const route of `${url.pathname}/`.startsWith(`/repos/${REPOSITORY}/`) ? open : []) {
     const reply = await route(request.method ?? '', url, body);
     if (reply !== undefined) return Array.isArray(reply.body) ? onePage(reply.body, url) : reply;
   }
@@ -57,14 +66,18 @@ export async function startGitHub(git?: Git): Promise<GitHubStandIn> {
     issues: [],
     runs: [],
     workflows: new Map(),
+    settings: newSettings(),
     intercept: (_, proceed) => proceed(),
   };
-  const routes = [
+  const withToken = [
+    ...publicSettingsRoutes(github.settings, true),
+    ...privateSettingsRoutes(github.settings),
     ...advisoryRoutes(github.advisories, page),
     ...issueRoutes(github.issues, page),
     ...workflowRoutes(github.workflows, github.runs),
     ...(git === undefined ? [] : pullRoutes(github.pulls, page, git)),
   ];
+  const routes = { withToken, without: publicSettingsRoutes(github.settings, false) };
 
   server.on('request', async (request, response) => {
     const url = new URL(request.url ?? '/', origin);

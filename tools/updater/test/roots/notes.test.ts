@@ -2,11 +2,12 @@ import { expect, test } from '@jest/globals';
 import { fuzz } from '@x/test-pki/fuzz';
 import fc from 'fast-check';
 import MarkdownIt from 'markdown-it';
-import { releaseNotes, summarize } from '../../src/release/notes.js';
+import { releaseNotes, summarize } from '../../src/roots/notes.js';
 import { printable } from '../../src/text.js';
 
 const sha256 = 'ab'.repeat(32);
 const removal = (label) => ({ label, sha256, before: [], after: null });
+const notesOn = (...changes) => releaseNotes('@scope/fallback', { edition: '3.1', previousVersion: '1.4.2', changes });
 
 test('a label stays text in Markdown', () => {
   const pieces = [
@@ -29,7 +30,7 @@ test('a label stays text in Markdown', () => {
   const markdown = new MarkdownIt({ html: true, linkify: true });
   return fuzz(labels, (label) => {
     const item = markdown
-      .parse(releaseNotes('@x/fallback', '3.1', [removal(label)]), {})
+      .parse(notesOn({ ...removal(label), reason: 'expired' }), {})
       .findLast(({ type }) => type === 'inline');
     expect(item.children.map(({ type, content }) => [type, content.trim()])).toEqual([
       ['code_inline', printable(label).trim()],
@@ -40,12 +41,30 @@ test('a label stays text in Markdown', () => {
   });
 });
 
-test('a newly constrained root comes with what that means, and the ways to keep it', () => {
-  const after = [{ kind: 'distrust-after', date: '2030-01-01T00:00:00Z' }];
-  const notes = releaseNotes('@scope/fallback', '3.1', [{ label: 'Fading', sha256, before: [], after }]);
-  expect(notes).toMatch(/leaves `PEMRoots\(\)`.*`@scope\/fallback\/register`/);
-  expect(notes).toMatch(/`@scope\/verify\/register`.*includeConstrained.*NODE_EXTRA_CA_CERTS/);
-  expect(notes).toContain(`\`Fading\` (SHA-256 \`${sha256}\`): trusted only for certificates issued up to 2030-01-01`);
+const dated = [{ kind: 'distrust-after', date: '2030-01-01T00:00:00Z' }];
+const staying = [{ ...dated[0], bundledUntil: '2030-02-17T00:00:00Z' }];
+const named = [{ kind: 'permitted-dns-names', names: ['.tr'] }];
+
+test.each([
+  ['is given a date', [], staying, 'in `PEMRoots()` until then'],
+  ['comes with a date', null, staying, 'in `PEMRoots()` until then'],
+  ['reaches its last day', staying, dated, 'not in `PEMRoots()`'],
+])('a root that %s is named with both days, and with what enforces the first', (_, before, after, place) => {
+  const notes = notesOn({ label: 'Fading', sha256, before, after });
+  expect(notes).toContain(`issued up to 2030-01-01T00:00:00Z, which expire by 2030-02-17T00:00:00Z; ${place}`);
+  expect(notes).toContain('`@scope/verify/register` enforces');
+});
+
+test.each([
+  ['removed', {}, true],
+  ['past its last day', { before: staying, after: dated }, true],
+  ['limited to some names', { after: named }, true],
+  ['still in the bundle', { after: staying }, false],
+  ['distrusted', { reason: 'distrusted' }, false],
+  ['expired', { reason: 'expired' }, false],
+])('whether the notes say how to keep a root that is %s', (_, change, isTold) => {
+  const notes = notesOn({ ...removal('A'), ...change });
+  expect(/npm install .*@scope\/fallback@1\.4\.2\nnode .*abababab/.test(notes)).toBe(isTold);
 });
 
 test('a summary names the gravest changes first, and counts those that do not fit', () => {
