@@ -2,7 +2,7 @@
 import { CertdataError, quote } from './error.js';
 import { type Line, significantLines } from './lines.js';
 import { type Attribute, CertdataObject } from './object.js';
-import { readOctal, readString, withoutComment } from './values.js';
+import { readLabel, readOctal, readString, withoutComment } from './values.js';
 
 /** The values that each enumerated type may take. */
 const ENUMERATIONS: ReadonlyMap<string, readonly string[]> = new Map([
@@ -53,7 +53,8 @@ function readAttribute(statement: Line, lines: Iterator<Line>): Attribute {
     throw new CertdataError('ERR_CERTDATA_SYNTAX', `Expected "CKA_NAME TYPE value", got ${quote(text)}.`, line);
   }
   if (isMultiline) return { name, type, line, value: readOctal(statement, lines) };
-  return { name, type, line, value: type === 'UTF8' ? readString(rest, line) : readSymbol(type, rest, line) };
+  if (type !== 'UTF8') return { name, type, line, value: readSymbol(type, rest, line) };
+  return { name, type, line, value: name === 'CKA_LABEL' ? readLabel(rest, line) : readString(rest, line) };
 }
 
 /** Every object of the file, in order. */

@@ -41,6 +41,16 @@ function closingQuote(text: string): number {
   return -1;
 }
 
+/**
+ * A label is only a name, so it is read as NSS's certdata.perl reads it: the first phrase in quotes, or else the
+ * first word, whatever follows. Two lists of 2014 have a stray quote after one.
+ */
+export function readLabel(text: string, line: number): string {
+  if (!text.startsWith('"')) return readString(`"${/^[^\s#]*/.exec(text)?.[0]}"`, line);
+  const end = closingQuote(text);
+  return readString(end === -1 ? text : text.slice(0, end + 1), line);
+}
+
 /** A quoted string, in which `\xC3` and `\303` each stand for a byte of UTF-8. */
 export function readString(text: string, line: number): string {
   const refuse = (problem: string): never => {

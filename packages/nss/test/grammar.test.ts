@@ -52,6 +52,15 @@ test.each([
   expect(parse(clean.replaceAll('"Second"', `"${written}"`))[1].label).toBe(label);
 });
 
+test.each([
+  ['"Second""', 'Second'],
+  ['"Second"" # a note', 'Second'],
+  ['"Sec" "ond"', 'Sec'],
+  ['Second root', 'Second'],
+])('as in the build of NSS, the label %s is %s, and changes nothing else', (written, label) => {
+  expect(parse(clean.replaceAll('"Second"', written))).toEqual([expected[0], { ...expected[1], label }]);
+});
+
 describe('refuses, at the line,', () => {
   test.each([
     ['an octal digit of 8', /^\\060/m, '\\068', 'ERR_CERTDATA_SYNTAX'],
@@ -62,7 +71,7 @@ describe('refuses, at the line,', () => {
     ['a missing value', 'CKA_ID UTF8 "0"', 'CKA_ID UTF8', 'ERR_CERTDATA_SYNTAX'],
     ['a value after MULTILINE_OCTAL', 'MULTILINE_OCTAL', 'MULTILINE_OCTAL \\060', 'ERR_CERTDATA_SYNTAX'],
     ['an open string', '"Second"', '"Second', 'ERR_CERTDATA_SYNTAX'],
-    ['two strings', '"Second"', '"Sec" "ond"', 'ERR_CERTDATA_SYNTAX'],
+    ['two strings', 'CKA_ID UTF8 "0"', 'CKA_ID UTF8 "0" "1"', 'ERR_CERTDATA_SYNTAX'],
     ['an endless string', '"Second"', `"${'x'.repeat(70_000)}"`, 'ERR_CERTDATA_SYNTAX'],
     ['a bad escape', '"Second"', '"\\q"', 'ERR_CERTDATA_SYNTAX'],
     ['an escape that is not UTF-8', '"Second"', '"\\xE9"', 'ERR_CERTDATA_SYNTAX'],
