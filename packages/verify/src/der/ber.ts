@@ -1,14 +1,17 @@
 // PKCS#7 and PKCS#12 are BER (X.690 §8), not DER: NSS and others write indefinite lengths and cut strings into pieces.
 // Elements are read only when asked for, so what nobody asks for costs nothing.
 import { VerifyError } from '../errors.js';
+import { DerReader } from './reader.js';
 import { constructed, Tag } from './tags.js';
+import { readOid } from './values.js';
+import { encodeElement } from './writer.js';
 
 /** The bit of a tag that says that the content is made of further elements. */
 const CONSTRUCTED = 0x20;
-const MAX_OID_BYTES = 128;
+const USUAL_OID_BYTES = 32;
 const MAX_NESTING = 32;
 const MAX_ITEMS = 10_000;
-/** Only a walk finds where an indefinite length ends, and each level walks again. DER takes no steps. */
+/** Only a walk finds where an indefinite length ends, and each level walks again. Ordinary DER takes no steps. */
 const MAX_STEPS = 2_000_000;
 
 /** Makes the errors of a reader. */
@@ -43,8 +46,9 @@ class Walker {
     if (count > most) throw this.faults.exceeded(`${most.toLocaleString('en-US')} ${what}`);
   }
 
-  step(): void {
-    this.check(++this.#steps, MAX_STEPS, 'steps through BER pieces and indefinite lengths');
+  step(count = 1): void {
+    this.#steps += count;
+    this.check(this.#steps, MAX_STEPS, 'steps through BER pieces and indefinite lengths');
   }
 
   byteAt(bytes: Buffer, offset: number, limit: number): number {
@@ -183,18 +187,13 @@ export class BerReader {
   /** §8.19, in dotted form. */
   oid(): string {
     const content = this.#content(Tag.oid);
-    if (content.length > MAX_OID_BYTES || (content.at(-1) ?? 0x80) & 0x80)
+    // A long one is slow to work out.
+    if (content.length > USUAL_OID_BYTES) this.#walker.step(content.length);
+    try {
+      return readOid(DerReader.of(encodeElement(Tag.oid, content)));
+    } catch {
       throw this.#damaged('an identifier is malformed');
-    const arcs: bigint[] = [];
-    let arc = 0n;
-    for (const byte of content) {
-      arc = (arc << 7n) | BigInt(byte & 0x7f);
-      if (byte & 0x80) continue;
-      if (arcs.length > 0) arcs.push(arc);
-      else arcs.push(...(arc < 80n ? [arc / 40n, arc % 40n] : [2n, arc - 80n]));
-      arc = 0n;
     }
-    return arcs.join('.');
   }
 
   /** An AlgorithmIdentifier, with a reader of whatever parameters it has. */

@@ -1,4 +1,5 @@
 import { invalidArgument, VerifyError } from '../errors.js';
+import { spend } from './allowance.js';
 import { tagName } from './tags.js';
 
 /** What the readers of one input share. */
@@ -98,6 +99,7 @@ export class DerReader {
   all(tag?: number): DerReader[] {
     const elements: DerReader[] = [];
     while (this.#cursor < this.#end) elements.push(this.read(tag));
+    spend(elements.length);
     return elements;
   }
 

@@ -1,5 +1,6 @@
 // The primitive values. Each function takes an element whose tag the caller has checked,
 // since an IMPLICIT tag may stand in place of the universal one.
+import { spend } from './allowance.js';
 import type { DerReader } from './reader.js';
 import { Tag } from './tags.js';
 
@@ -8,15 +9,17 @@ const MAX_OID_BYTES = 128;
 /** The same few dozen identifiers make up nearly all that are ever read. */
 const familiarOids = new Map<string, string>();
 const MAX_FAMILIAR_OIDS = 500;
+const MAX_FAMILIAR_BYTES = 12;
 
 /** X.690 §8.19, in dotted form. */
 export function readOid(element: DerReader): string {
   const bytes = element.text('latin1');
+  if (bytes.length > MAX_FAMILIAR_BYTES) spend(bytes.length >> 2);
   const familiar = familiarOids.get(bytes);
   if (familiar !== undefined) return familiar;
   const dotted = decodeOid(element);
   if (familiarOids.size >= MAX_FAMILIAR_OIDS) familiarOids.clear();
-  if (bytes.length <= 12) familiarOids.set(bytes, dotted);
+  if (bytes.length <= MAX_FAMILIAR_BYTES) familiarOids.set(bytes, dotted);
   return dotted;
 }
 

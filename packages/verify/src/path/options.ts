@@ -60,6 +60,8 @@ export interface VerifyOptions {
 export interface VerifyPathOptions extends Omit<VerifyOptions, 'intermediates' | 'time'> {
   /** Default: now. With null, validity periods are not checked. */
   readonly time?: Date | null;
+  /** Default: true. With false, certificate policies are not checked, and none is returned. */
+  readonly checkPolicies?: boolean;
 }
 
 /** The options, checked, and with their defaults. */
@@ -92,6 +94,7 @@ export function settingsOf(options: VerifyPathOptions): Settings {
     time: time === null ? null : wholeSeconds(time),
     purpose: oneOf('purpose', options.purpose, PURPOSES),
     profile: oneOf('profile', options.profile, PROFILES),
+    checkPolicies: flag('checkPolicies', options.checkPolicies ?? true),
     strict: flag('strict', options.strict),
     legacyAlgorithms: flag('legacyAlgorithms', options.legacyAlgorithms),
     handledExtensions: oids('handledExtensions', options.handledExtensions ?? []),

@@ -30,6 +30,7 @@ export interface Verified {
 export function verify(leaf: Input, options: VerifyOptions): Verified {
   const settings = settingsOf(options);
   if (settings.time === null) throw invalidArgument('time', 'a valid Date', null);
+  if (!settings.checkPolicies) throw invalidArgument('checkPolicies', 'true, except in verifyPath', false);
   const [first, ...rest] = findCertificates(leaf, CHAIN);
   const context = contextOf(settings, [...rest, ...findAll(options.intermediates ?? [], settings)]);
   return conclude(findPath(parsed(first), contentsOf(settings.roots).anchors, context), settings);

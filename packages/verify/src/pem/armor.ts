@@ -1,6 +1,7 @@
 // Finds the blocks in PEM text (RFC 7468), however it was saved. What lies between blocks is ignored,
 // but a block that is damaged is an error, so that a bundle never loses a certificate in silence.
 import { VerifyError } from '../errors.js';
+import { rewrite } from './rewrite.js';
 
 export interface Armor {
   readonly label: string;
@@ -13,11 +14,10 @@ export interface Armor {
 /** A BEGIN or END after any dash, or after what an editor has made of one. Group 4 is set if it ends well. */
 const MARKER = /(-{5} ?|[-\x80-\uffff])(BEGIN|END)[ \xc2\xa0]{1,2}([A-Z0-9][A-Z0-9 .#\xc2\xa0]{0,63})(-{5})?/g;
 
-export function findArmor(saved: string): Armor[] {
+export function* findArmor(saved: string): Generator<Armor, void> {
   const text = unescapeNewlines(saved);
   const lineOf = lineCounter(text);
   const isCommentedOut = /[\r\n]/.test(text.trim()) ? startsWithHash : followsHash;
-  const blocks: Armor[] = [];
   let open: { label: string; start: number; place: () => string } | undefined;
   let count = 0;
   let previous = 0;
@@ -30,7 +30,7 @@ export function findArmor(saved: string): Armor[] {
       if (!(kind === 'BEGIN' && dashes.length >= 5) && isProse(text, index, label)) continue;
       if (isCommentedOut(text, index)) {
         const isBlock = kind === 'BEGIN' && hasData(textAfter(text, end));
-        if (isBlock) blocks.push({ label, body: undefined, place: () => `The ${label} on line ${lineOf(index)}` });
+        if (isBlock) yield { label, body: undefined, place: () => `The ${label} on line ${lineOf(index)}` };
         continue;
       }
       if (
@@ -49,13 +49,12 @@ export function findArmor(saved: string): Armor[] {
       open = { label, start: end, place };
     } else {
       if (kind !== 'END' || label !== open.label) throw damaged(place, `it has no "END ${open.label}" line`);
-      blocks.push({ label, body: text.slice(open.start, index), place });
+      yield { label, body: text.slice(open.start, index), place };
       count++;
       open = undefined;
     }
   }
   if (open !== undefined) throw damaged(open.place, 'it has no END line; the file may be cut off');
-  return blocks;
 }
 
 /** A marker that has a line to itself, or ends the file, is meant as one. Any other may be part of a note. */
@@ -97,7 +96,7 @@ function isProse(text: string, marker: number, label: string): boolean {
 /** Environment variables and JSON often deliver `\n` as two characters. */
 function unescapeNewlines(text: string): string {
   if (!text.includes('-\\')) return text;
-  return text.replace(/\\{1,4}([rn/])/g, (_, escaped) => (escaped === 'n' ? '\n' : escaped === 'r' ? '\r' : '/'));
+  return rewrite(text, /\\{1,4}[rn/]/, (escaped) => (escaped === 'n' ? '\n' : escaped === 'r' ? '\r' : '/'));
 }
 
 /** Whether a `#` has switched the marker off, as it would for OpenSSL. */

@@ -1,8 +1,9 @@
+import { rewrite } from './rewrite.js';
+
 /** The bytes of a base64 text, or undefined if it is something else. White space and invisible bytes do not count. */
 export function decodeBase64(text: string): Buffer | undefined {
   if (!/[^A-Za-z0-9+/=\r\n ]/.test(text)) return decodeJoined(text);
-  const visible = text.replace(/[^!-~]+/g, '');
-  return /[^A-Za-z0-9+/=]/.test(visible) ? undefined : decodeJoined(visible);
+  return /(?=[!-~])[^A-Za-z0-9+/=]/.test(text) ? undefined : decodeJoined(rewrite(text, /[^!-~]/));
 }
 
 /** Node stops at the first padding, and would lose whatever was joined on after it. */
@@ -17,7 +18,7 @@ function decodeJoined(text: string): Buffer {
 
 /** Base64 with no BEGIN line, as secret stores and variables give it: perhaps in quotes, escaped, or made safe for URLs. */
 export function decodeBareBase64(text: string): Buffer | undefined {
-  const unescaped = text.includes('\\') ? text.replace(/\\{1,4}(?:[rn]|(?=\/))/g, '') : text;
+  const unescaped = rewrite(text, /\\{1,4}(?:[rn]|(?=\/))/);
   const unquoted = /^[^!-~]*(["'])([^"']*)\1[^!-~]*$/.exec(unescaped)?.[2] ?? unescaped;
   const isForUrls = /[-_]/.test(unquoted) && !/[+/]|-----/.test(unquoted);
   if (!isForUrls) return decodeBase64(unquoted);

@@ -25,7 +25,7 @@ export function decodeBinary(
 }
 
 function fromText(text: string): Buffer | undefined {
-  const [body, another] = findArmor(text).flatMap((armor) => armor.body ?? []);
-  if (body === undefined) return decodeBareBase64(text);
-  return another === undefined ? decodeBase64(body) : undefined;
+  const [first, another] = findArmor(text);
+  if (first === undefined) return decodeBareBase64(text);
+  return first.body !== undefined && another === undefined ? decodeBase64(first.body) : undefined;
 }

@@ -57,9 +57,9 @@ function collect(input: string | Uint8Array, collector: Collector, mayBeBase64: 
     return;
   }
   const text = asText(input);
-  const armor = findArmor(text);
-  for (const each of armor) collector.addArmor(each);
-  const bare = mayBeBase64 && armor.length === 0 ? decodeBareBase64(text) : undefined;
+  for (const armor of findArmor(text)) collector.addArmor(armor);
+  const isEmpty = collector.blocks.length + collector.others.length === 0;
+  const bare = mayBeBase64 && isEmpty ? decodeBareBase64(text) : undefined;
   if (bare !== undefined) collect(bare, collector, false);
 }
 

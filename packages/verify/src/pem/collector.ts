@@ -1,4 +1,5 @@
 // Sorts the pieces of one input into the blocks that a door wants, and the rest.
+import { Allowance } from '../der/allowance.js';
 import { BerReader } from '../der/ber.js';
 import { DerReader } from '../der/reader.js';
 import { Tag } from '../der/tags.js';
@@ -21,6 +22,8 @@ export interface Block {
   readonly headers?: string;
   /** OpenSSL's trust settings, where a certificate has some that limit it. */
   readonly trust?: Trust;
+  /** For parsing all the blocks of the input. */
+  readonly allowance: Allowance;
 }
 
 export interface Other {
@@ -33,6 +36,7 @@ const ENCRYPTION_HEADERS = /^[^!-~]*Proc-Type: ?4,ENCRYPTED[^!-~]+DEK-Info: ?([\
 
 /** Each piece costs more than its bytes do, so there may be one for this many bytes of the limit on size. */
 const BYTES_A_PIECE = 256;
+const BYTES_AN_ITEM = 16;
 
 /** An editor or a download may have added a last newline, a Ctrl-Z or padding. */
 function endOfData(bytes: Buffer): number {
@@ -46,11 +50,14 @@ export class Collector {
   readonly others: Other[] = [];
   readonly #format: Format;
   readonly #maxPieces: number;
+  readonly #allowance: Allowance;
   #ber: BerReader | undefined;
 
   constructor(format: Format, maxBytes: number) {
     this.#format = format;
-    this.#maxPieces = Math.floor(Math.max(maxBytes, format.maxBytes) / BYTES_A_PIECE);
+    const size = Math.max(maxBytes, format.maxBytes);
+    this.#maxPieces = Math.floor(size / BYTES_A_PIECE);
+    this.#allowance = new Allowance(Math.floor(size / BYTES_AN_ITEM));
   }
 
   /** Structures that stand one after another, with no labels. */
@@ -139,8 +146,9 @@ export class Collector {
     return bytes.length - this.#ber.rest.length;
   }
 
-  #add(block: Block): void {
-    if (!this.#format.labels.includes(block.label)) this.#skip(block);
+  #add({ label, der, place, headers, trust }: Omit<Block, 'allowance'>): void {
+    const block = { label, der, place, headers, trust, allowance: this.#allowance };
+    if (!this.#format.labels.includes(label)) this.#skip(block);
     else this.#checkCount(this.blocks.push(block) + this.others.length);
   }
 

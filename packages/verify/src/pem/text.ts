@@ -1,5 +1,6 @@
 import { invalidArgument } from '../errors.js';
 import { isBytes } from './input.js';
+import { rewrite } from './rewrite.js';
 
 /**
  * The text of a file in UTF-8 or UTF-16, without its byte-order mark.
@@ -15,27 +16,15 @@ export function decodeText(bytes: Uint8Array): string {
 }
 
 /** Zero-width characters and marks of direction, which come along from web pages and chats: as text, then as UTF-8. */
-const INVISIBLE = /[\u200b-\u200f\u202a-\u202e\u2060\ufeff]|\xe2\x80[\x8b-\x8f\xaa-\xae]|\xe2\x81\xa0|\xef\xbb\xbf/g;
+const INVISIBLE = /[\u200b-\u200f\u202a-\u202e\u2060\ufeff]|\xe2\x80[\x8b-\x8f\xaa-\xae]|\xe2\x81\xa0|\xef\xbb\xbf/;
 
-/** The same in UTF-16, little-endian and then big-endian, where they stand among characters that each have a NUL. */
-const INVISIBLE_IN_UTF16 =
+/** A NUL, or a zero-width character of UTF-16 between characters that each have one: little-endian, then big-endian. */
+const UTF16_NOISE =
   // biome-ignore lint/suspicious/noControlCharactersInRegex: these are halves of characters.
-  /(?<=\0)(?:[\v-\x0f`] |\xff\xfe){1,9}(?=[^\0]\0)|(?<=\0[^\0])(?: [\v-\x0f`]|\xfe\xff){1,9}(?=\0)/g;
+  /\0|(?<=\0)(?:[\v-\x0f`] |\xff\xfe){1,9}(?=[^\0]\0)|(?<=\0[^\0])(?: [\v-\x0f`]|\xfe\xff){1,9}(?=\0)/;
 
 /** PEM is ASCII, so dropping NULs reads UTF-16 and UTF-32 too, and even files joined from several encodings. */
 export function asText(input: string | Uint8Array): string {
   const saved = typeof input === 'string' ? input : Buffer.from(input).toString('latin1');
-  const text = saved.includes('\0') ? withoutNULs(saved.replace(INVISIBLE_IN_UTF16, '')) : saved;
-  return text.replace(INVISIBLE, '');
-}
-
-/** UTF-16 has millions, and `replace` would keep a piece of string for each. */
-function withoutNULs(text: string): string {
-  const units = Buffer.alloc(2 * text.length);
-  let length = 0;
-  for (let index = 0; index < text.length; index++) {
-    const unit = text.charCodeAt(index);
-    if (unit !== 0) length = units.writeUInt16LE(unit, length);
-  }
-  return units.toString('utf16le', 0, length);
+  return rewrite(saved.includes('\0') ? rewrite(saved, UTF16_NOISE) : saved, INVISIBLE);
 }

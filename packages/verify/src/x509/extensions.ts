@@ -37,6 +37,8 @@ export interface KnownExtensions {
   readonly altNames?: readonly GeneralName[];
   readonly nameConstraints?: NameConstraints;
   readonly policies?: readonly string[];
+  /** The OID of a qualifier that we do not know, if certificatePolicies is critical. */
+  readonly unknownQualifier?: string;
   readonly policyMappings?: readonly { readonly issuer: string; readonly subject: string }[];
   readonly policyConstraints?: { readonly requireExplicit?: number; readonly inhibitMapping?: number };
   readonly inhibitAnyPolicy?: number;
@@ -71,13 +73,17 @@ export function readKnownExtensions(list: ExtensionList, issuer: Name, warnings:
   /** An extension that only helps to find something: unless it is critical, a broken one is a warning. */
   const hint = <T>(oid: string, tag: number, read: Read<T>): T | undefined => limit(oid, tag, read, true);
 
+  const policies = limit(OID.certificatePolicies, Tag.sequence, (value) =>
+    readPolicies(value, warnings, list.get(OID.certificatePolicies)?.critical === true),
+  );
   return {
     basicConstraints: limit(OID.basicConstraints, Tag.sequence, readBasicConstraints),
     keyUsage: limit(OID.keyUsage, Tag.bitString, readKeyUsage),
     extendedKeyUsage: limit(OID.extendedKeyUsage, Tag.sequence, (value) => value.all(Tag.oid).map(readOid)),
     altNames: limit(OID.subjectAltName, Tag.sequence, readGeneralNames),
     nameConstraints: limit(OID.nameConstraints, Tag.sequence, readNameConstraints),
-    policies: limit(OID.certificatePolicies, Tag.sequence, readPolicies),
+    policies: policies?.oids,
+    unknownQualifier: policies?.unknownQualifier,
     policyMappings: limit(OID.policyMappings, Tag.sequence, readPolicyMappings),
     policyConstraints: limit(OID.policyConstraints, Tag.sequence, readPolicyConstraints),
     inhibitAnyPolicy: limit(OID.inhibitAnyPolicy, Tag.integer, readCount),
@@ -135,16 +141,28 @@ function readNameConstraints(value: DerReader, warnings: string[]): NameConstrai
   return { permitted, excluded, hasDistances };
 }
 
-/** §4.2.1.4. Qualifiers are notices for people, and play no part in validation. */
-function readPolicies(value: DerReader, warnings: string[]): string[] {
-  const policies = value.all(Tag.sequence).map((policy) => {
+/** A practice statement and a user notice. Both are for people, and play no part in validation. */
+const QUALIFIERS = ['1.3.6.1.5.5.7.2.1', '1.3.6.1.5.5.7.2.2'];
+
+/** §4.2.1.4. Qualifiers count only if the extension is critical. */
+function readPolicies(
+  value: DerReader,
+  warnings: string[],
+  isCritical: boolean,
+): { oids: string[]; unknownQualifier?: string } {
+  let unknownQualifier: string | undefined;
+  const oids = value.all(Tag.sequence).map((policy) => {
     const oid = readOid(policy.read(Tag.oid));
-    policy.optional(Tag.sequence);
+    const qualifiers = policy.optional(Tag.sequence);
     policy.finish();
+    for (const qualifier of (isCritical && qualifiers?.all(Tag.sequence)) || []) {
+      const type = readOid(qualifier.read(Tag.oid));
+      if (!QUALIFIERS.includes(type)) unknownQualifier ??= type;
+    }
     return oid;
   });
-  if (new Set(policies).size < policies.length) warnings.push('a policy is listed twice');
-  return policies;
+  if (new Set(oids).size < oids.length) warnings.push('a policy is listed twice');
+  return { oids, unknownQualifier };
 }
 
 /** §4.2.1.5 */

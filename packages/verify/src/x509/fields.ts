@@ -2,6 +2,7 @@
 import type { DerReader } from '../der/reader.js';
 import { constructed, primitive, Tag } from '../der/tags.js';
 import { integerPadding, readCount, readTime } from '../der/values.js';
+import { VerifyError } from '../errors.js';
 import type { Trust } from '../pem/trust.js';
 import { type ExtensionList, readExtensionList } from './extension-list.js';
 import { type KnownExtensions, readKnownExtensions } from './extensions.js';
@@ -29,8 +30,15 @@ export interface Fields extends Signed {
   readonly trust: Trust | undefined;
 }
 
+/** A leaf with 10,000 names has about 400 KB. Reading costs time by the byte, and so does every later look. */
+const MAX_CERTIFICATE_BYTES = 1024 * 1024;
+
 /** Keeps views of `der`, which nobody may change afterwards. */
 export function readFields(der: Buffer, trust?: Trust): Fields {
+  if (der.length > MAX_CERTIFICATE_BYTES) {
+    const message = `The certificate is ${der.length} bytes, and the limit for one is ${MAX_CERTIFICATE_BYTES}.`;
+    throw new VerifyError('ERR_PEM_TOO_LARGE', message);
+  }
   const warnings: string[] = [];
   const { body, tbs, signatureAlgorithm, signature, repeats } = readSigned(der);
   const version = readVersion(body.optional(constructed(0)), warnings);
@@ -39,7 +47,7 @@ export function readFields(der: Buffer, trust?: Trust): Fields {
   const issuerField = body.read(Tag.sequence);
   const validity = body.read(Tag.sequence);
   const subjectField = body.read(Tag.sequence);
-  const publicKey = new PublicKey(body.read(Tag.sequence));
+  const publicKey = new PublicKey(body.read(Tag.sequence), warnings);
   if (version >= 2) {
     const uniqueIds = [body.optional(primitive(1)), body.optional(primitive(2))];
     if (uniqueIds.some(Boolean)) warnings.push('it has a unique identifier, which CAs must not write');

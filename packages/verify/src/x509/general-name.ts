@@ -1,4 +1,5 @@
 // GeneralName: RFC 5280 §4.2.1.6.
+import { spend } from '../der/allowance.js';
 import type { DerReader } from '../der/reader.js';
 import { constructed, primitive, Tag } from '../der/tags.js';
 import { readOid } from '../der/values.js';
@@ -22,6 +23,7 @@ export function readGeneralNames(element: DerReader, warnings: string[]): Genera
 }
 
 export function readGeneralName(element: DerReader, warnings: string[]): GeneralName {
+  spend(element.tag === constructed(4) ? 4 : 1);
   switch (element.tag) {
     case primitive(2):
       return { type: 'dns', value: element.text('latin1') };

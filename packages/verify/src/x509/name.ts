@@ -1,8 +1,9 @@
 // Distinguished names: RFC 5280 §4.1.2.4.
+import { spend } from '../der/allowance.js';
 import { DerReader } from '../der/reader.js';
 import { Tag } from '../der/tags.js';
 import { readOid } from '../der/values.js';
-import { printable } from './printable.js';
+import { printable, quote } from './printable.js';
 
 export interface Name {
   readonly der: Buffer;
@@ -19,6 +20,9 @@ interface Attribute {
 
 export const COMMON_NAME = '2.5.4.3';
 export const EMAIL_ADDRESS = '1.2.840.113549.1.9.1';
+
+/** A warning that quotes a string costs more than reading the string did. */
+const MAX_WARNINGS = 16;
 
 const SHORT_NAMES: Readonly<Record<string, string>> = {
   [COMMON_NAME]: 'CN',
@@ -64,6 +68,7 @@ function readRdn(element: DerReader, warnings: string[]): Attribute[] {
 function readAttribute(attribute: DerReader, warnings: string[]): Attribute {
   const oid = readOid(attribute.read(Tag.oid));
   const value = attribute.only();
+  spend(1);
   return { oid, text: readString(value, warnings), value };
 }
 
@@ -71,14 +76,15 @@ function readString(value: DerReader, warnings: string[]): string | undefined {
   const latin1 = value.text('latin1');
   switch (value.tag) {
     case Tag.printableString:
-      if (/[^A-Za-z0-9 '()+,\-./:=?]/.test(latin1)) {
-        warnings.push(`the PrintableString "${printable(latin1)}" has a character that the type does not allow`);
+      if (/[^A-Za-z0-9 '()+,\-./:=?]/.test(latin1) && warnings.length < MAX_WARNINGS) {
+        warnings.push(`the PrintableString ${quote(latin1)} has a character that the type does not allow`);
       }
       return latin1;
     case Tag.ia5String:
     case Tag.visibleString:
     case Tag.numericString:
-      if (/[\x80-\xff]/.test(latin1)) warnings.push(`the ASCII string "${printable(latin1)}" is not ASCII`);
+      if (/[\x80-\xff]/.test(latin1) && warnings.length < MAX_WARNINGS)
+        warnings.push(`the ASCII string ${quote(latin1)} is not ASCII`);
       return latin1;
     case Tag.teletexString:
       // T.61 in name, Latin-1 in practice.
@@ -133,6 +139,7 @@ function prepare(text: string): string {
 }
 
 function foldUnicode(text: string): string {
+  spend(2 + (text.length >> 1));
   const visible = text
     .replace(/[\t-\r\x85\p{Z}]/gu, ' ')
     .replace(/[\p{Cc}\p{Cf}\p{Default_Ignorable_Code_Point}\u1806\ufffc]/gu, '');

@@ -19,7 +19,8 @@ export function findCertificates(input: Input, format: Format, options?: DecodeO
 }
 
 export function parsed(found: Found): Fields {
-  return 'place' in found ? within(found.place, () => readFields(found.der, found.trust)) : found;
+  if (!('place' in found)) return found;
+  return within(found.place, () => found.allowance.cover(() => readFields(found.der, found.trust)));
 }
 
 /**

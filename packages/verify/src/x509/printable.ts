@@ -3,9 +3,18 @@
 /** Escapes what is invisible or moves the cursor, as RFC 4514 would: `\0A` for a newline. */
 export function printable(text: string): string {
   if (!/[^ -~]/.test(text)) return text;
-  return text.replace(/[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}]/gu, (character) =>
-    Buffer.from(character).toString('hex').toUpperCase().replace(/../g, '\\$&'),
-  );
+  return text.replace(/[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}]/gu, escaped);
+}
+
+/** A text may have a million of them, and there are only a few thousand kinds. */
+const escapes = new Map<string, string>();
+
+function escaped(character: string): string {
+  const known = escapes.get(character);
+  if (known !== undefined) return known;
+  const hex = Buffer.from(character).toString('hex').toUpperCase().replace(/../g, '\\$&');
+  escapes.set(character, hex);
+  return hex;
 }
 
 export function quote(text: string): string {

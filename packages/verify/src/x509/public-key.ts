@@ -43,13 +43,17 @@ export class PublicKey implements Traits {
   readonly #key: DerReader;
   #object: KeyObject | undefined;
 
-  constructor(spki: DerReader) {
+  constructor(spki: DerReader, warnings: string[] = []) {
     const identifier = spki.read(Tag.sequence);
     this.spki = spki.encoded();
     this.#algorithm = identifier.read(Tag.oid);
     this.#parameters = identifier.peek() === undefined ? undefined : identifier.only();
     this.#key = spki.only(Tag.bitString);
     const traits = traitsOf(readOid(this.#algorithm), this.#parameters, readBitStringBytes(this.#key));
+    // RFC 3279 §2.3.1
+    if (traits.type === 'rsa' && (this.#parameters?.tag !== Tag.null || this.#parameters.length > 0)) {
+      warnings.push('the parameters of rsaEncryption are not NULL');
+    }
     this.type = traits.type;
     this.bits = traits.bits;
     this.description = traits.description;

@@ -16,7 +16,9 @@ interface Countdown {
 const NEVER = Number.POSITIVE_INFINITY;
 
 /** Gives the acceptable policies that hold for the whole path. */
-export function checkPolicies({ chain, leaf, anchor }: Path, { settings: { policy }, budget }: Context): string[] {
+export function checkPolicies({ chain, leaf, anchor }: Path, { settings, budget }: Context): string[] {
+  if (!settings.checkPolicies) return [];
+  const { policy } = settings;
   let level = FIRST_LEVEL;
   let left: Countdown = {
     explicit: policy.requireExplicit ? 0 : NEVER,
