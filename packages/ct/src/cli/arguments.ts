@@ -13,8 +13,8 @@ http://127.0.0.1:6962/ct/v1/.
   --host ADDRESS        The address to listen on (default 127.0.0.1)
   --data DIR            The folder for data and for keys that it makes
   --database URL        Keep the entries in PostgreSQL: postgres://...
-  --roots FILE          Accept these roots and not Mozilla's. May be repeated;
-                        "mozilla" stands for Mozilla's
+  --roots FILE          Accept the roots in this file or folder and not Mozilla's.
+                        May be repeated; "mozilla" stands for Mozilla's
   --key FILE            The log's private key: P-256, or RSA from 2048 bits
   --password-file FILE  A file whose first line opens that key
   --max-entries N       The most that get-entries returns (default 50)

@@ -30,13 +30,16 @@ function stopSignal(): Promise<unknown> {
 
 /** Serves until it is told to stop. */
 export async function serve(command: Serve): Promise<void> {
-  const { logs, close } = await openLogs(command, command.logs.map(loadSettings));
+  const settings = await Promise.all(command.logs.map(loadSettings));
+  const remarks = settings.flatMap((each) => each.remarks);
+  for (const { message } of remarks) console.error(`x-ct: ${message}`);
+  const { logs, close } = await openLogs(command, settings);
   try {
     const server = await listen(logs, command);
     try {
       const stopped = stopSignal();
       const served = await Promise.all(logs.map((log) => describe(log, server.urlOf(log))));
-      console.log(command.json ? JSON.stringify({ logs: served }) : served.map(toText).join('\n'));
+      console.log(command.json ? JSON.stringify({ logs: served, remarks }) : served.map(toText).join('\n'));
       await stopped;
     } finally {
       await server.close();

@@ -1,11 +1,12 @@
-import { type Certificate, type Input, parseCertificate, parseCertificates, verifyPath } from '@x/verify';
+import { Certificate, type Input, parseCertificate, verifyPath } from '@x/verify';
+import { decodeChain } from '@x/verify/pem';
 import { CTError } from '../errors.js';
 import { checkOptionNames } from '../options.js';
 import { type ParsedChain, signedEntry } from './entry.js';
 import { POLICY_OPTIONS, type Policy, type PolicyOptions, resolvePolicy, resolveTime } from './policy.js';
 import { invalidPrecertificate, isPrecertificate, isPrecertificateSigner, POISON } from './precertificate.js';
 
-/** A leaf and then each issuer in turn: a list of certificates, or the PEM of them all. */
+/** A leaf and then each issuer in turn: a list of certificates, or a file of them all. */
 export type Chain = Input | readonly Input[];
 
 export interface ChainOptions extends PolicyOptions {
@@ -23,11 +24,9 @@ export function checkChainLength(length: number): void {
 export function readChain(chain: Chain): ParsedChain {
   const inputs = [chain].flat();
   checkChainLength(inputs.length);
-  const certificates = inputs.flatMap((input) =>
-    typeof input === 'string' || ArrayBuffer.isView(input) ? parseCertificates(input) : parseCertificate(input),
-  );
-  checkChainLength(certificates.length);
-  return certificates as [Certificate, ...Certificate[]];
+  const found = inputs.flatMap((input): Input[] => (input instanceof Certificate ? [input] : decodeChain(input)));
+  checkChainLength(found.length);
+  return found.map((each) => parseCertificate(each)) as [Certificate, ...Certificate[]];
 }
 
 /** A CA logs before it issues, so a chain that is not valid yet is judged at the time when it will be. */
@@ -64,6 +63,8 @@ export function checkChain(submitted: ParsedChain, policy: Policy, now: number):
     purpose: 'any',
     legacyAlgorithms: policy.legacyAlgorithms,
     time: policy.rejectExpired ? validationTime(submitted, now) : null,
+    // A log records what a CA issued, whatever policies the CA demands of it.
+    checkPolicies: false,
     handledExtensions: isPoisoned ? [POISON] : [],
   });
   const path: ParsedChain = [leaf, ...chain.slice(1)];

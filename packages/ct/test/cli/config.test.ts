@@ -56,10 +56,10 @@ describe('the configuration file', () => {
     'as UTF-16': (text) => Buffer.from(`\uFEFF${text}`, 'utf16le'),
   };
 
-  test.each(Object.keys(SAVED))('and its password file may be saved %s', (how) => {
+  test.each(Object.keys(SAVED))('and its password file may be saved %s', async (how) => {
     const config = JSON.stringify({ logs: [{ key: 'locked.pem', passwordFile: 'password' }] }, null, 2);
     const path = configFile(SAVED[how](config), { password: SAVED[how](' pass wörd\n\n') });
-    expect(loadSettings(readConfig(path).logs[0]).key.equals(key)).toBe(true);
+    expect((await loadSettings(readConfig(path).logs[0])).key.equals(key)).toBe(true);
   });
 
   test.each([
@@ -69,7 +69,7 @@ describe('the configuration file', () => {
     [{ logs: [{}, { rejectexpired: true }] }, 'logs[1] has no setting "rejectexpired"'],
     [{ logs: [{ rejectExpired: 'true' }] }, '"rejectExpired" in logs[0] must be true or false'],
     [{ logs: [{ roots: [] }] }, '"roots" in logs[0] must be a list'],
-    [{ logs: [{ roots: ['missing.pem'] }] }, 'missing.pem: ENOENT'],
+    [{ logs: [{ roots: ['missing.pem'] }] }, 'missing.pem: no such file'],
     [{ logs: [{ roots: ['roots.pem', 'empty.pem'] }] }, 'empty.pem: '],
     [{ logs: [{ key: 'locked.pem' }] }, 'locked.pem: '],
     [{ logs: [{ key: 'locked.pem', password: 'wrong' }] }, 'locked.pem: '],
@@ -86,7 +86,7 @@ describe('the configuration file', () => {
   ])('is refused before a database is opened: %j', async (content, cause) => {
     const open = async () => {
       const config = readConfig(configFile(JSON.stringify(content)));
-      return openLogs(config, config.logs.map(loadSettings));
+      return openLogs(config, await Promise.all(config.logs.map(loadSettings)));
     };
     await expect(open()).rejects.toEqual(refusal(cause));
   });
