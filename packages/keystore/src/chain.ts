@@ -8,33 +8,60 @@ import type { Entry } from './pkcs12/contents.js';
 const MAX_SIGNATURE_CHECKS = 256;
 
 const expiry = (certificate: X509Certificate): number => Date.parse(certificate.validTo);
-const isSelfIssued = (certificate: X509Certificate): boolean => certificate.subject === certificate.issuer;
+export const isSelfIssued = (certificate: X509Certificate): boolean => certificate.subject === certificate.issuer;
 
-/** A certificate with the key's public half: the one that shares its ID, or else the last to expire. */
-export function certificateOf(
-  key: Entry<KeyObject>,
-  certificates: readonly Entry<X509Certificate>[],
-): Entry<X509Certificate> | undefined {
-  const matching = certificates.filter(({ value }) => value.checkPrivateKey(key.value));
-  const paired = matching.find(
-    ({ localKeyId }) => localKeyId && key.localKeyId && Buffer.compare(localKeyId, key.localKeyId) === 0,
-  );
-  return paired ?? matching.toSorted((a, b) => expiry(b.value) - expiry(a.value))[0];
+type Certificates = readonly Entry<X509Certificate>[];
+
+/** Like `filter`, for the searches of one task, which together keep within the limit. */
+function searcher(): <T>(candidates: readonly T[], fits: (candidate: T) => boolean) => T[] {
+  let comparisons = 0;
+  return (candidates, fits) => {
+    comparisons += candidates.length;
+    checkLimit('pairs', comparisons);
+    return candidates.filter(fits);
+  };
 }
 
-/** `certificateOf` for each key, in their order. */
+const idOf = ({ localKeyId }: Entry<unknown>): string | undefined =>
+  localKeyId && Buffer.from(localKeyId).toString('hex');
+
+/** For each key in order, a certificate with its public half: the one that shares its ID, or else the last to expire. */
 export function certificatesOf(
   keys: readonly Entry<KeyObject>[],
-  certificates: readonly Entry<X509Certificate>[],
+  certificates: Certificates,
 ): Map<Entry<KeyObject>, Entry<X509Certificate> | undefined> {
-  checkLimit('pairs', keys.length * certificates.length);
-  return new Map(keys.map((key) => [key, certificateOf(key, certificates)]));
+  const search = searcher();
+  const byId = new Map<string | undefined, Entry<X509Certificate>[]>();
+  for (const entry of certificates.filter(({ localKeyId }) => localKeyId)) {
+    const id = idOf(entry);
+    const sharing = byId.get(id) ?? [];
+    sharing.push(entry);
+    byId.set(id, sharing);
+  }
+  const find = (key: Entry<KeyObject>): Entry<X509Certificate> | undefined => {
+    const matching = (some: Certificates): Certificates =>
+      search(some, ({ value }) => value.checkPrivateKey(key.value));
+    return matching(byId.get(idOf(key)) ?? [])[0] ?? lastToExpire(matching(certificates));
+  };
+  return new Map(keys.map((key) => [key, find(key)]));
+}
+
+export function certificateOf(key: Entry<KeyObject>, certificates: Certificates): Entry<X509Certificate> | undefined {
+  return certificatesOf([key], certificates).get(key);
+}
+
+function lastToExpire(certificates: Certificates): Entry<X509Certificate> | undefined {
+  const expiries = certificates.map(({ value }) => expiry(value) || 0);
+  return certificates[expiries.indexOf(Math.max(...expiries))];
 }
 
 /** Best first: one that has not expired; then a cross-signed one, which leads to more roots than its twin. */
-function byPreference(certificates: readonly X509Certificate[], now: number): X509Certificate[] {
-  const rank = (each: X509Certificate): number => (expiry(each) < now ? 2 : 0) + (isSelfIssued(each) ? 1 : 0);
-  return certificates.toSorted((a, b) => rank(a) - rank(b));
+function byPreference(issuers: readonly X509Certificate[], now: number): X509Certificate[] {
+  const ranked = issuers.map((each) => ({
+    each,
+    rank: (expiry(each) < now ? 2 : 0) + (each.checkIssued(each) ? 1 : 0),
+  }));
+  return ranked.sort((a, b) => a.rank - b.rank).map(({ each }) => each);
 }
 
 /** The leaf, then its issuer, and so on for as long as `certificates` has one. */
@@ -48,13 +75,16 @@ export function chainOf(leaf: X509Certificate, certificates: readonly X509Certif
   };
 
   const chain: X509Certificate[] = [];
-  let unused = byPreference(certificates, Date.now());
+  const used = new Set<string>();
+  const search = searcher();
   let next: X509Certificate | undefined = leaf;
   while (next !== undefined) {
     const last: X509Certificate = next;
     chain.push(last);
-    unused = unused.filter((each) => !each.raw.equals(last.raw));
-    next = isIssuer(last, last) ? undefined : unused.find((each) => isIssuer(each, last));
+    used.add(last.fingerprint256);
+    if (isIssuer(last, last)) break;
+    const candidates = search(certificates, (each) => last.checkIssued(each) && !used.has(each.fingerprint256));
+    next = byPreference(candidates, Date.now()).find((each) => isIssuer(each, last));
   }
   return chain;
 }

@@ -9,14 +9,20 @@ export const LIMITS = {
   items: 10_000,
   /** The attributes of one bag and their values, counted together. */
   attributes: 64,
+  /** For the whole file. A key and its certificate usually have four each. */
+  totalAttributes: 100_000,
+  /** A leaf with 10,000 names has about 400 KB. */
+  certificateBytes: 1024 * 1024,
   /** An RSA key of 16,384 bits takes about 9 KiB. */
   keyBytes: 16 * 1024,
   /** To load a DSA or Diffie-Hellman key is to work out its public half, at a cost that grows with the cube. */
   finiteFieldKeyBytes: 2 * 1024,
   /** For all such keys in a file: about fifty usual ones. */
   totalFiniteFieldKeyBytes: 32 * 1024,
-  /** To find each key's certificate is to try every key with every certificate. */
-  pairs: 1_000_000,
+  /** Without an ID to go by, to find a key's certificate is to try them all. So it is to find an issuer. */
+  pairs: 250_000,
+  /** Writers use up to 64. */
+  saltBytes: 1024,
   /** For one derivation. Java draws the line at the same number. */
   iterations: 5_000_000,
   /** For all the derivations of a file. */
@@ -28,10 +34,13 @@ const UNITS: Record<keyof typeof LIMITS, string> = {
   nesting: 'levels of nesting',
   items: 'items',
   attributes: 'attributes and values on one key or certificate',
+  totalAttributes: 'attributes and values in all',
+  certificateBytes: 'bytes for a certificate',
   keyBytes: 'bytes for a private key',
   finiteFieldKeyBytes: 'bytes for a DSA or Diffie-Hellman key',
   totalFiniteFieldKeyBytes: 'bytes for all its DSA and Diffie-Hellman keys',
-  pairs: 'pairs of a key and a certificate to compare',
+  pairs: 'comparisons with a certificate, to pair keys or to order a chain',
+  saltBytes: 'bytes for a salt',
   iterations: 'iterations for one key derivation',
   totalIterations: 'iterations for all its key derivations',
 };

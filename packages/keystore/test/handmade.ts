@@ -24,10 +24,14 @@ function pbkdf2(iterations, keySize?, prf = HMAC_SHA256) {
 }
 
 /** PBES2 with AES-256. It claims `iterations` but does one, so only a count of one decrypts. */
-function encrypted(plaintext, tag, { iterations = 1, password = PASSWORD, iv = IV, keySize = undefined } = {}) {
+function encrypted(
+  plaintext,
+  tag,
+  { iterations = 1, password = PASSWORD, iv = IV, keySize = undefined, aes = 42 } = {},
+) {
   const cipher = createCipheriv('aes-256-cbc', pbkdf2Sync(password, SALT, 1, 32, 'sha256'), IV);
-  const aes = sequence(oid('2.16.840.1.101.3.4.1.42'), octetString(iv));
-  const algorithm = sequence(oid(`${PKCS}.5.13`), sequence(pbkdf2(iterations, keySize), aes));
+  const named = sequence(oid(`2.16.840.1.101.3.4.1.${aes}`), octetString(iv));
+  const algorithm = sequence(oid(`${PKCS}.5.13`), sequence(pbkdf2(iterations, keySize), named));
   return [algorithm, element(tag, cipher.update(plaintext), cipher.final())];
 }
 

@@ -72,7 +72,7 @@ test('one of several keys must be chosen', () => {
 test('a crowd of keys is not tried with a crowd of certificates, but one of them can be chosen', () => {
   const { keys, certificates } = holding([leaf], [leaf]);
   const crowd = { keys: Array(1001).fill(keys[0]), certificates: Array(1000).fill(certificates[0]) };
-  expect(() => toPEM(crowd)).toThrow(failure('ERR_LIMIT_EXCEEDED', '1,000,000 pairs'));
+  expect(() => toPEM(crowd)).toThrow(failure('ERR_LIMIT_EXCEEDED', '250,000 comparisons'));
   expect(toPEM(crowd, { key: 7 }).cert).toBe(leaf.pem);
 });
 

@@ -1,20 +1,8 @@
-// Reading and writing PKCS#12, as the commands do it.
+// Writing PKCS#12, as the commands do it.
 import type { EncodeOptions } from '../pbe/protect.js';
-import { type Opened, openPKCS12 } from '../pkcs12/decode.js';
-import { inFile, note, UsageError, wholeNumber } from './command.js';
-import { checkOutputs, readInput } from './files.js';
-import { givenPassword, PASSWORD_HELP, PASSWORD_OPTIONS, unlock } from './password.js';
-
-export async function openFile(path: string, sources: Parameters<typeof givenPassword>[0]): Promise<Opened> {
-  if (path === '-' && sources['password-file'] === '-') {
-    throw new UsageError('The file and its password cannot both come from standard input.');
-  }
-  const bytes = await readInput(path);
-  const given = await givenPassword(sources);
-  const opened = await inFile(path, () => unlock(path, (password = '') => openPKCS12(bytes, password), given));
-  if (opened.mac === undefined) note('The file has no MAC: anyone could have changed it without the password.');
-  return opened;
-}
+import { note, UsageError, wholeNumber } from './command.js';
+import { checkOutputs } from './files.js';
+import { PASSWORD_HELP, PASSWORD_OPTIONS } from './password.js';
 
 export const WRITE_OPTIONS = {
   out: { type: 'string', short: 'o' },

@@ -1,20 +1,25 @@
 // What `info` says of a file. A private key is looked at only through its public half.
 import { createHash, createPublicKey, type KeyObject, type X509Certificate } from 'node:crypto';
 import { parseCertificate, VerifyError } from '@x/verify';
+import type { Remark } from '@x/verify/files';
 import { certificatesOf } from '../chain.js';
 import type { Entry } from '../pkcs12/contents.js';
-import type { Opened } from '../pkcs12/decode.js';
-import { JAVA_TRUSTED_KEY_USAGE } from '../pkcs12/oids.js';
+import { isTrustedByJava } from '../pkcs12/trust-store.js';
+import type { OpenedFile } from './open-file.js';
 
 type Value = string | number | boolean | null | undefined;
 export type Facts = Readonly<Record<string, Value | readonly string[]>>;
 
 export interface Report {
+  readonly format: OpenedFile['format'];
+  /** Whether a MAC or a digest was checked. */
+  readonly authenticated: boolean;
   readonly mac: { algorithm: string; iterations: number } | null;
   readonly encryption: readonly { algorithm: string; iterations: number }[];
   readonly keys: readonly Facts[];
   readonly certificates: readonly Facts[];
   readonly skipped: readonly string[];
+  readonly remarks: readonly Remark[];
 }
 
 const CURVES: Readonly<Record<string, string>> = { prime256v1: 'P-256', secp384r1: 'P-384', secp521r1: 'P-521' };
@@ -69,8 +74,11 @@ function certificateFacts({ raw }: X509Certificate): Facts {
   }
 }
 
-export function reportOn({ contents: { keys, certificates, skipped }, mac, encryptions }: Opened): Report {
+export function reportOn({ format, contents, mac, encryptions, remarks }: OpenedFile): Report {
+  const { keys, certificates, skipped, authenticated } = contents;
   return {
+    format,
+    authenticated,
     mac: mac === undefined ? null : { algorithm: mac.algorithm, iterations: mac.iterations },
     encryption: encryptions.map(({ algorithm, iterations }) => ({ algorithm, iterations })),
     keys: Array.from(certificatesOf(keys, certificates), ([key, certificate]) => {
@@ -79,9 +87,10 @@ export function reportOn({ contents: { keys, certificates, skipped }, mac, encry
     }),
     certificates: certificates.map((entry) => ({
       ...certificateFacts(entry.value),
-      trustedByJava: entry.attributes?.some(({ oid }) => oid === JAVA_TRUSTED_KEY_USAGE) ?? false,
+      trustedByJava: isTrustedByJava(entry),
       ...labelFacts(entry),
     })),
     skipped,
+    remarks,
   };
 }

@@ -76,12 +76,20 @@ export function checkIterations(iterations: number): number {
   return iterations;
 }
 
+export function readSalt(fields: BerReader): Buffer {
+  // RFC 8018 Appendix A.2: otherSource.
+  if (fields.nextTag === Tag.sequence) throw unsupported('source of salt', fields.algorithm().oid);
+  const salt = fields.octets();
+  checkLimit('saltBytes', salt.length);
+  return salt;
+}
+
 /** RFC 8018 Appendix A.2. */
 export function readPBKDF2(reader: BerReader): Derivation & { readonly keySize: number | undefined } {
   const { oid, parameters } = reader.algorithm();
   if (oid !== PBKDF2) throw unsupported('key derivation', oid);
   return parameters.sequence((fields) => ({
-    salt: fields.octets(),
+    salt: readSalt(fields),
     iterations: checkIterations(fields.integer()),
     keySize: fields.nextTag === Tag.integer ? fields.integer() : undefined,
     hash: fields.nextTag === Tag.sequence ? findHash('hmacOID', fields.algorithm().oid) : SHA1,

@@ -8,7 +8,8 @@ import type { Attribute, Labels } from './contents.js';
 import { FRIENDLY_NAME, LOCAL_KEY_ID } from './oids.js';
 
 function readName(reader: BerReader): string {
-  if (reader.nextTag === Tag.utf8String) return reader.octets(Tag.utf8String).toString();
+  const tag = [Tag.utf8String, Tag.ia5String, Tag.printableString].find((each) => each === reader.nextTag);
+  if (tag !== undefined) return reader.octets(tag).toString();
   const units = Buffer.from(reader.octets(Tag.bmpString));
   if (units.length % 2 !== 0) throw damaged('a friendly name is not UTF-16');
   // Some writers store the NUL that ends a C string.
@@ -16,7 +17,7 @@ function readName(reader: BerReader): string {
 }
 
 /** RFC 7292 §4.2: bagAttributes. The values are copies, which share no memory with a decrypted key. */
-export function readLabels(bag: BerReader): Labels {
+export function readLabels(bag: BerReader, total: AttributeCount): Labels {
   if (bag.nextTag === undefined) return {};
   let count = 0;
   const readValue = (values: BerReader): Uint8Array => {
@@ -27,6 +28,7 @@ export function readLabels(bag: BerReader): Labels {
     checkLimit('attributes', ++count);
     return items.sequence((fields) => ({ oid: fields.oid(), values: fields.list(Tag.set, readValue) }));
   });
+  total.add({ attributes: all });
   const name = all.find((each) => each.oid === FRIENDLY_NAME)?.values[0];
   const keyId = all.find((each) => each.oid === LOCAL_KEY_ID)?.values[0];
   const attributes = all.filter((each) => each.oid !== FRIENDLY_NAME && each.oid !== LOCAL_KEY_ID);
@@ -53,6 +55,22 @@ function checkAttribute({ oid: type, values }: Attribute): void {
   if (!Array.isArray(values) || !values.every(isOneValue)) {
     throw invalidArgument(`the values of the attribute ${type}`, 'encoded ASN.1 values', 'something else');
   }
+}
+
+/** Counts attributes and their values over the bags of a file. */
+export class AttributeCount {
+  #total = 0;
+
+  add({ friendlyName, localKeyId, attributes = [] }: Labels): void {
+    for (const own of [friendlyName, localKeyId]) this.#total += own === undefined ? 0 : 2;
+    for (const { values } of attributes) this.#total += 1 + (values?.length ?? 0);
+    checkLimit('totalAttributes', this.#total);
+  }
+}
+
+export function checkAttributeCount(entries: readonly Labels[]): void {
+  const total = new AttributeCount();
+  for (const entry of entries) total.add(entry);
 }
 
 /** The bagAttributes, or no bytes if there are none. */

@@ -2,10 +2,10 @@
 
 import { Tag } from '@x/verify/der';
 import type { BerReader } from '../asn1/ber.js';
-import { damaged, notImplemented } from '../errors.js';
+import { notImplemented } from '../errors.js';
 import { checkLimit } from '../limits.js';
 import { type Encrypted, readEncrypted } from '../pbe/decrypt.js';
-import { readLabels } from './attributes.js';
+import { AttributeCount, readLabels } from './attributes.js';
 import type { Labels } from './contents.js';
 import * as oids from './oids.js';
 
@@ -39,6 +39,7 @@ function readItem(type: string, value: BerReader): Item {
 /** Reads the safes of one file, and counts their bags against the limit. */
 export class SafeReader {
   readonly #file: BerReader;
+  readonly #attributes = new AttributeCount();
   #bagCount = 0;
 
   constructor(file: BerReader) {
@@ -74,7 +75,7 @@ export class SafeReader {
     const content = fields.explicit((value) =>
       type === oids.SAFE_CONTENTS_BAG ? this.#bags(value, depth + 1) : readItem(type, value),
     );
-    const labels = readLabels(fields);
+    const labels = readLabels(fields, this.#attributes);
     return Array.isArray(content) ? content : [{ ...content, labels }];
   }
 }
@@ -83,7 +84,8 @@ export class SafeReader {
 function readEncryptedData(fields: BerReader): Encrypted {
   fields.integer();
   const encrypted = fields.sequence((info) => {
-    if (info.oid() !== oids.DATA) throw damaged('an encrypted safe does not hold data');
+    const type = info.oid();
+    if (type !== oids.DATA) throw notImplemented(`An encrypted safe with content of the type ${type}`);
     return readEncrypted(info, oids.ENCRYPTED_CONTENT_TAG);
   });
   // unprotectedAttrs

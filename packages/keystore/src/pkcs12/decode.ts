@@ -1,12 +1,12 @@
+import type { X509Certificate } from 'node:crypto';
 import { setImmediate } from 'node:timers/promises';
-import { types } from 'node:util';
 import { Tag } from '@x/verify/der';
 import { readerOf } from '../asn1/ber.js';
-import { invalidArgument, KeystoreError, typeOf } from '../errors.js';
+import { KeystoreError } from '../errors.js';
 import { checkLimit } from '../limits.js';
 import type { Encrypted } from '../pbe/decrypt.js';
 import type { MAC } from '../pbe/mac.js';
-import { type Password, passwordForms } from '../pbe/password.js';
+import { distinctFor, type Password, passwordForms } from '../pbe/password.js';
 import { type Bag, type Safe, SafeReader } from './bags.js';
 import type { Contents, Entry } from './contents.js';
 import { readEnvelope } from './envelope.js';
@@ -28,11 +28,12 @@ export interface Opened {
 
 const KEYS_PER_TURN = 1;
 const CERTIFICATES_PER_TURN = 32;
+const BYTES_PER_TURN = 64 * 1024;
 
 /** The forms of the password, with the one that the MAC was made with first. */
 async function authenticate(mac: MAC, data: Buffer, password: string): Promise<Password[]> {
   const forms = passwordForms(password);
-  for (const form of forms) {
+  for (const form of distinctFor(mac.derivation, forms)) {
     if (await mac.matches(form, data)) return [form, ...forms.filter((other) => other !== form)];
   }
   const message = 'The password is incorrect, or the file has been changed: the MAC does not match.';
@@ -49,17 +50,30 @@ function isOneSequence(plaintext: Buffer): boolean {
   }
 }
 
-async function decrypt(encrypted: Encrypted, forms: readonly Password[], authenticated: boolean): Promise<Buffer> {
-  for (const form of forms) {
-    const plaintext = await encrypted.decrypt(form);
-    if (plaintext !== undefined && isOneSequence(plaintext)) return plaintext;
+/** Moves the form of the password that works to the front, for the next part. */
+async function decrypt(encrypted: Encrypted, forms: Password[], authenticated: boolean): Promise<Buffer> {
+  let isKeyRight = false;
+  for (const form of distinctFor(encrypted.derivation, forms)) {
+    const { padded, plaintext } = await encrypted.decrypt(form);
+    if (plaintext !== undefined && isOneSequence(plaintext)) {
+      forms.unshift(...forms.splice(forms.indexOf(form), 1));
+      return plaintext;
+    }
+    isKeyRight ||= isPartlyIntact(padded, plaintext);
   }
-  if (authenticated) {
-    const reason = 'that part is damaged, or has a password of its own';
-    throw new KeystoreError('ERR_DECRYPTION', `The password fits the MAC, but does not decrypt a part: ${reason}.`);
+  if (!authenticated) {
+    const message = 'The password is incorrect, or the file is damaged: it has no MAC to tell which.';
+    throw new KeystoreError('ERR_INCORRECT_PASSWORD', message);
   }
-  const message = 'The password is incorrect, or the file is damaged: it has no MAC to tell which.';
-  throw new KeystoreError('ERR_INCORRECT_PASSWORD', message);
+  const fact = 'The password fits the MAC, but does not decrypt a part';
+  if (isKeyRight) throw new KeystoreError('ERR_DECRYPTION', `${fact}: that part is damaged.`);
+  throw new KeystoreError('ERR_NOT_IMPLEMENTED', `${fact}. A part with a password of its own is not supported.`);
+}
+
+/** In CBC, damage spoils two blocks and a wrong key all. So a sound start or sound padding shows that the key is right. */
+function isPartlyIntact(padded: Buffer, plaintext: Buffer | undefined): boolean {
+  const hasLongPadding = plaintext !== undefined && padded.length - plaintext.length > 1;
+  return hasLongPadding || /^30(?:[0-7].|80|81..|82....|83......)(?:30|020100)/.test(padded.toString('hex', 0, 8));
 }
 
 function encryptedIn(safe: Safe): Encrypted[] {
@@ -73,15 +87,26 @@ async function loadInTurns<T>(
   perTurn: number,
 ): Promise<Entry<T>[]> {
   const loaded: Entry<T>[] = [];
+  let turn = { count: 0, bytes: 0 };
   for (const entry of entries) {
-    if (loaded.length > 0 && loaded.length % perTurn === 0) await setImmediate();
+    if (turn.count >= perTurn || turn.bytes >= BYTES_PER_TURN) {
+      await setImmediate();
+      turn = { count: 0, bytes: 0 };
+    }
+    turn = { count: turn.count + 1, bytes: turn.bytes + entry.value.length };
     loaded.push({ ...entry, value: load(entry.value) });
   }
   return loaded;
 }
 
-export async function openPKCS12(bytes: Uint8Array, password: string): Promise<Opened> {
-  if (!types.isUint8Array(bytes)) throw invalidArgument('the file', 'a Uint8Array', typeOf(bytes));
+/** OpenSSL reads the extensions at the first question about them, which had better not be in the synchronous `toPEM`. */
+function loadWholeCertificate(der: Buffer): X509Certificate {
+  const certificate = loadCertificate(der);
+  void certificate.ca;
+  return certificate;
+}
+
+export async function openPKCS12(bytes: string | Uint8Array | ArrayBuffer, password: string): Promise<Opened> {
   const { safes: data, mac, file } = readEnvelope(bytes);
   const forms = mac ? await authenticate(mac, data, password) : passwordForms(password);
   const authenticated = mac !== undefined;
@@ -120,7 +145,7 @@ export async function openPKCS12(bytes: Uint8Array, password: string): Promise<O
   checkKeySizes(keys.map(({ value }) => value));
   const contents: Decoded = {
     keys: await loadInTurns(keys, loadKey, KEYS_PER_TURN),
-    certificates: await loadInTurns(certificates, loadCertificate, CERTIFICATES_PER_TURN),
+    certificates: await loadInTurns(certificates, loadWholeCertificate, CERTIFICATES_PER_TURN),
     authenticated,
     skipped,
   };
@@ -133,6 +158,8 @@ export async function openPKCS12(bytes: Uint8Array, password: string): Promise<O
  * @example
  * const { keys, certificates } = await decodePKCS12(await readFile('server.pfx'), 'password');
  */
-export async function decodePKCS12(bytes: Uint8Array, password?: string): Promise<Decoded> {
+export function decodePKCS12(bytes: Uint8Array, password?: string): Promise<Decoded>;
+export function decodePKCS12(file: string | Uint8Array | ArrayBuffer, password?: string): Promise<Decoded>;
+export async function decodePKCS12(bytes: string | Uint8Array | ArrayBuffer, password?: string): Promise<Decoded> {
   return (await openPKCS12(bytes, password ?? '')).contents;
 }

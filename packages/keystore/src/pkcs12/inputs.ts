@@ -1,7 +1,7 @@
 // What callers hand to the writers, brought to one shape.
 import { type KeyObject, X509Certificate } from 'node:crypto';
 import { types } from 'node:util';
-import type { Certificate } from '@x/verify';
+import type { Input } from '@x/verify';
 import { decodeBundle, decodePrivateKey } from '@x/verify/pem';
 import { invalidArgument, KeystoreError, typeOf } from '../errors.js';
 import type { Entry } from './contents.js';
@@ -10,8 +10,8 @@ import { loadCertificate } from './values.js';
 /** A private key: parsed, or as PEM or DER that is not encrypted. */
 export type KeyInput = KeyObject | string | Uint8Array;
 
-/** A certificate: parsed, or as DER, or as PEM, which may hold several. */
-export type CertificateInput = X509Certificate | Certificate | string | Uint8Array;
+/** A certificate that is parsed, or certificates in any form that @x/verify reads. */
+export type CertificateInput = Input;
 
 export function asEntry<T>(input: T | Entry<T>): Entry<T> {
   const isEntry = (each: T | Entry<T>): each is Entry<T> =>
@@ -19,12 +19,9 @@ export function asEntry<T>(input: T | Entry<T>): Entry<T> {
   return isEntry(input) ? input : { value: input };
 }
 
-function parse<T>(what: string, input: unknown, parser: (encoded: string | Uint8Array) => T): T {
-  if (typeof input !== 'string' && !types.isUint8Array(input)) {
-    throw invalidArgument(`a ${what}`, 'PEM, DER or an object of node:crypto', typeOf(input));
-  }
+function parse<T>(what: string, read: () => T): T {
   try {
-    return parser(input);
+    return read();
   } catch (cause) {
     const reason = cause instanceof Error ? cause.message : String(cause);
     throw new KeystoreError('ERR_INVALID_ARGUMENT', `Cannot read a ${what}. ${reason}`, { cause });
@@ -40,15 +37,16 @@ export function checkList<T>(name: string, list: Iterable<T>): T[] {
 
 export function keyEntry(input: KeyInput | Entry<KeyInput>): Entry<KeyObject> {
   const entry = asEntry(input);
-  const value = types.isKeyObject(entry.value) ? entry.value : parse('private key', entry.value, decodePrivateKey);
+  const given = entry.value;
+  const value = types.isKeyObject(given) ? given : parse('private key', () => decodePrivateKey(given));
   if (value.type !== 'private') throw invalidArgument('a key', 'private', `a ${value.type} key`);
   return { ...entry, value };
 }
 
 function certificatesIn(input: CertificateInput): X509Certificate[] {
   if (input instanceof X509Certificate) return [input];
-  const encoded = typeof input === 'object' && input !== null && 'der' in input ? input.der : input;
-  return parse('certificate', encoded, (each) => decodeBundle(each).map(loadCertificate));
+  const given = typeof input === 'object' && input !== null && 'der' in input ? input.der : input;
+  return parse('certificate', () => decodeBundle(given).map(loadCertificate));
 }
 
 /** Of several certificates in one PEM, the first takes the entry's name and attributes. */

@@ -1,16 +1,21 @@
 import type { X509Certificate } from 'node:crypto';
 import type { Root } from '@x/fallback';
+import /* defer */ * as fallback from '@x/fallback';
 import { oid } from '../asn1/der.js';
 import { invalidArgument } from '../errors.js';
 import { checkLimit } from '../limits.js';
 import { type EncodeOptions, protectionFor } from '../pbe/protect.js';
+import { checkAttributeCount } from './attributes.js';
 import type { Entry } from './contents.js';
 import { asEntry, type CertificateInput, certificateEntries, checkList } from './inputs.js';
 import { ANY_EXTENDED_KEY_USAGE, JAVA_TRUSTED_KEY_USAGE } from './oids.js';
 import { certificateBag, plainSafe, seal } from './write.js';
 
 export interface TrustStoreOptions extends EncodeOptions {
-  /** Also the roots that Mozilla trusts only within limits. Java will trust them without any. */
+  /**
+   * Whether to write the roots that Mozilla trusts only within limits. Java will trust them without any.
+   * Default: only those that `PEMRoots()` has, whose certificates from before a distrust date can still be valid.
+   */
   readonly includeConstrained?: boolean;
 }
 
@@ -19,15 +24,23 @@ type Anchor = Root | CertificateInput | Entry<Root | CertificateInput>;
 const KNOWN_CONSTRAINTS = ['distrust-after', 'permitted-dns-names'];
 
 /** A trust store cannot carry a constraint. A root with one that we do not know is never trusted. */
-export function fitsTrustStore({ constraints }: Root, includeConstrained: boolean): boolean {
-  return constraints.every(({ kind }) => includeConstrained && KNOWN_CONSTRAINTS.includes(kind));
+export function fitsTrustStore({ constraints, pem }: Root, includeConstrained: boolean | undefined): boolean {
+  return constraints.every(({ kind }) =>
+    includeConstrained === undefined
+      ? kind === 'distrust-after' && fallback.PEMRoots().includes(pem)
+      : includeConstrained === true && KNOWN_CONSTRAINTS.includes(kind),
+  );
+}
+
+export function isTrustedByJava({ attributes = [] }: Entry<unknown>): boolean {
+  return attributes.some((each) => each.oid === JAVA_TRUSTED_KEY_USAGE);
 }
 
 function isRoot(value: Root | CertificateInput): value is Root {
   return typeof value === 'object' && value !== null && 'constraints' in value;
 }
 
-function nameOf({ subject = '' }: X509Certificate): string {
+export function nameOf({ subject = '' }: X509Certificate): string {
   return (/^CN=(.+)/m.exec(subject) ?? /^O=(.+)/m.exec(subject))?.[1]?.replace(/\\(.)/g, '$1') ?? 'certificate';
 }
 
@@ -45,14 +58,14 @@ function withUniqueAliases(entries: readonly Entry<X509Certificate>[]): Entry<X5
 }
 
 /** It has no localKeyId, which would tie the certificate to a key that is not there. */
-function trustedBag({ value, friendlyName, attributes = [] }: Entry<X509Certificate>): Uint8Array {
-  const isTrusted = attributes.some((each) => each.oid === JAVA_TRUSTED_KEY_USAGE);
-  const trust = isTrusted ? [] : [{ oid: JAVA_TRUSTED_KEY_USAGE, values: [oid(ANY_EXTENDED_KEY_USAGE)] }];
-  return certificateBag({ value, friendlyName, attributes: [...attributes, ...trust] });
+function asTrusted(entry: Entry<X509Certificate>): Entry<X509Certificate> {
+  const { value, friendlyName, attributes = [] } = entry;
+  const trust = isTrustedByJava(entry) ? [] : [{ oid: JAVA_TRUSTED_KEY_USAGE, values: [oid(ANY_EXTENDED_KEY_USAGE)] }];
+  return { value, friendlyName, attributes: [...attributes, ...trust] };
 }
 
 /**
- * Writes certificates as a PKCS#12 file that Java trusts. Roots with constraints stay out unless asked for.
+ * Writes certificates as a PKCS#12 file that Java trusts. Of the roots with constraints, see `includeConstrained`.
  *
  * @example
  * const file = await encodeTrustStore([...roots(), companyRootPEM], 'changeit');
@@ -66,7 +79,7 @@ export async function encodeTrustStore(
   const entries = checkList('the certificates', anchors).flatMap((anchor) => {
     const { value, ...labels } = asEntry<Root | CertificateInput>(anchor);
     if (!isRoot(value)) return certificateEntries({ ...labels, value });
-    const fits = fitsTrustStore(value, options.includeConstrained === true);
+    const fits = fitsTrustStore(value, options.includeConstrained);
     return fits ? certificateEntries({ friendlyName: value.label, ...labels, value: value.pem }) : [];
   });
   const distinct = new Map<string, Entry<X509Certificate>>();
@@ -75,7 +88,9 @@ export async function encodeTrustStore(
   }
   if (distinct.size === 0) throw invalidArgument('the certificates', 'at least one without constraints', 'none');
   checkLimit('items', distinct.size);
+  const trusted = withUniqueAliases([...distinct.values()]).map(asTrusted);
+  checkAttributeCount(trusted);
 
   // Not encrypted: given no trustStorePassword, Java would skip encrypted certificates and trust nothing.
-  return seal([plainSafe(withUniqueAliases([...distinct.values()]).map(trustedBag))], protection);
+  return seal([plainSafe(trusted.map(certificateBag))], protection);
 }

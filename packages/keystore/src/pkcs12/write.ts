@@ -11,6 +11,7 @@ import { CERT_BAG, DATA, ENCRYPTED_CONTENT_TAG, ENCRYPTED_DATA, SHROUDED_KEY_BAG
 const data = (content: Uint8Array): Uint8Array => sequence(oid(DATA), explicit(octetString(content)));
 
 export function certificateBag(entry: Entry<X509Certificate>): Uint8Array {
+  checkLimit('certificateBytes', entry.value.raw.length);
   const value = sequence(oid(X509_CERTIFICATE), explicit(octetString(entry.value.raw)));
   return sequence(oid(CERT_BAG), explicit(value), writeLabels(entry));
 }

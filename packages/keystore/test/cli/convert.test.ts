@@ -104,7 +104,7 @@ describe('from-pem', () => {
     [leaf.keyPEM + other.pem, 'matches none'],
     [leaf.keyPEM + other.keyPEM, 'several private keys'],
     [leaf.keyPEM + leaf.pem.slice(0, 200), 'cut off'],
-    ['<html>', '"in.pem": Expected certificates'],
+    ['<html>', 'in.pem: Expected certificates'],
   ])('writes nothing from bad input, case %#', async (pem, message) => {
     write({ 'in.pem': pem });
     expect(await fromPEM('in.pem')).toMatchObject(refusal(message));

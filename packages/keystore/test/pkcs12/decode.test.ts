@@ -27,6 +27,19 @@ describe('the same contents come from a file', () => {
     ['with padding and a newline after it', Buffer.concat([file, Buffer.from('\0\0\r\n')])],
     ['in base64', Buffer.from(`${base64}\n`)],
     ['in base64 from PowerShell', Buffer.from(`\ufeff${base64.replace(/.{76}/g, '$&\r\n')}`, 'utf16le')],
+    ['as a string of base64', base64],
+    ['as a string in quotes, as JSON has it', `${JSON.stringify(base64).replaceAll('/', '\\/')}\n`],
+    ['as base64 for URLs', file.toString('base64url')],
+    ['in base64 with line ends written out, and a Ctrl-Z', `${base64.replace(/.{64}/g, '$&\\n')}\x1a`],
+    ['as an ArrayBuffer', new Uint8Array(file).buffer],
+    [
+      'from old NSS, with a BMPString for PBKDF2',
+      withBags([shroudedKeyBag(key, { password: encodePassword(PASSWORD).pkcs12 }), certBag(leaf.der)]),
+    ],
+    [
+      'from old NSS, which called AES-256 AES-128',
+      withBags([shroudedKeyBag(key, { aes: 2, keySize: 32 }), certBag(leaf.der)]),
+    ],
     ['from certutil -encode', Buffer.from(der.toPEM('CERTIFICATE', file))],
     ['with PBMAC1 on SHA-512', made.sealed(safes, made.pbmac1(safes, { hash: 'sha512', keySize: 64 }))],
     ['with PBMAC1 on two hashes', made.sealed(safes, made.pbmac1(safes, { hash: 'sha256', prf: 'sha1' }))],
@@ -105,6 +118,12 @@ describe('bags', () => {
     expect(summary(decoded)).toEqual({ keys: [], certificates: [leaf.sha256] });
   });
 
+  test('a safe that takes several turns to decrypt', async () => {
+    const secret = bag(5, octetString(Buffer.alloc(600_000)));
+    const decoded = await open(made.withSafes(made.encryptedSafe(sequence(secret, certBag(leaf.der)))));
+    expect(summary(decoded).certificates).toEqual([leaf.sha256]);
+  });
+
   test('a certificate is not mistaken for one that it quotes', async () => {
     const quoting = createSelfSignedLeaf({ extensions: [{ oid: '1.2.3', value: Buffer.from(`\n${leaf.pem}`) }] });
     expect(summary(await open(withBags([certBag(quoting.der)]))).certificates).toEqual([quoting.sha256]);
@@ -142,7 +161,7 @@ describe('errors', () => {
     ['an empty MAC', made.sealed(safes, sha1MAC(Buffer.alloc(0), 1)), 'wrong length'],
     ['no iterations', made.sealed(safes, sha1MAC(Buffer.alloc(20), 0)), 'zero'],
     ['PBMAC1 with no key length', made.sealed(safes, made.pbmac1(safes, { keySize: null })), 'no key length'],
-    ['a key under another password', withBags([shroudedKeyBag(key, { password: 'other' })]), 'password of its own'],
+    ['a part that decrypts to half a key', withBags([shroudedKeyBag(key.subarray(0, 70))]), 'that part is damaged'],
     ['a short IV', withBags([shroudedKeyBag(key, { iv: Buffer.alloc(8) })]), 'initialization vector'],
     ['a key length that is not the cipher’s', withBags([shroudedKeyBag(key, { keySize: 16 })]), 'key length'],
     ['a broken certificate', withBags([certBag(leaf.der.subarray(0, 99))]), 'certificate is malformed'],
@@ -156,6 +175,22 @@ describe('errors', () => {
   });
 
   test.each([
+    ['password of its own', withBags([shroudedKeyBag(key, { password: 'other' })])],
+    [
+      'curve 1.2.3.4',
+      withBags([bag(1, sequence(integer(0), sequence(oid('1.2.840.10045.2.1'), oid('1.2.3.4')), octetString(key)))]),
+    ],
+    [
+      'source of salt 1.2.3.4',
+      withBags([
+        bag(
+          2,
+          sequence(
+            sequence(oid(`${PKCS}.5.13`), sequence(sequence(oid(`${PKCS}.5.12`), sequence(sequence(oid('1.2.3.4')))))),
+          ),
+        ),
+      ]),
+    ],
     ['JKS', Buffer.from('feedfeed00000002', 'hex')],
     ['signedData', sequence(integer(3), sequence(oid(`${PKCS}.7.2`)))],
     ['envelopedData', made.withSafes(sequence(oid(`${PKCS}.7.3`)))],

@@ -67,6 +67,17 @@ test.each([
     withBags([bag(5, empty, made.attribute('1.2.3', ...Array(64).fill(empty)))]),
     '64 attributes',
   ],
+  [
+    'many attributes in all',
+    withBags(Array(1600).fill(bag(5, empty, made.attribute('1.2.3', ...Array(63).fill(empty))))),
+    '100,000 attributes',
+  ],
+  [
+    'a huge salt',
+    withBags([bag(2, sequence(sequence(oid(`${PKCS}.12.1.3`), sequence(octetString(Buffer.alloc(1025))))))]),
+    '1,024 bytes',
+  ],
+  ['a huge certificate', withBags([made.certBag(Buffer.alloc(2 ** 20 + 1))]), '1,048,576 bytes'],
   ['a huge key', withBags([keyOfSize(`${PKCS}.1.1`, 16_384)]), '16,384 bytes'],
   ['a large DSA key', withBags([keyOfSize('1.2.840.10040.4.1', 2048)]), '2,048 bytes'],
   ['many DSA keys', withBags(Array(17).fill(keyOfSize('1.2.840.10040.4.1', 2000))), '32,768 bytes'],

@@ -1,12 +1,19 @@
 import type { KeyObject, X509Certificate } from 'node:crypto';
 import { VerifyError } from '@x/verify';
-import { decodeBundle, decodePrivateKey, decodeText } from '@x/verify/pem';
-import { certificateOf, chainOf } from '../../chain.js';
+import { decodePrivateKey, decodeText } from '@x/verify/pem';
+import { certificateOf, chainOf, isSelfIssued } from '../../chain.js';
 import { quote } from '../../errors.js';
 import { encodePKCS12 } from '../../pkcs12/encode.js';
-import { loadCertificate } from '../../pkcs12/values.js';
+import {
+  type Certificates,
+  expiryRemarks,
+  nameOfInput,
+  noteRemarks,
+  readCertificates,
+  sourceOf,
+} from '../certificate-files.js';
 import { type Command, counted, inFile, note, parse, UsageError } from '../command.js';
-import { readInput, writeOutputs } from '../files.js';
+import { writeOutputs } from '../files.js';
 import { givenPassword, newPassword, unlock } from '../password.js';
 import { noteIfJavaRefuses, WRITE_HELP, WRITE_OPTIONS, writeSettings } from '../pkcs12-files.js';
 
@@ -17,22 +24,39 @@ interface Found {
 
 const isAbsence = (error: unknown): boolean => error instanceof VerifyError && error.code === 'ERR_NO_PEM_DATA';
 
-async function readPEM(path: string, bytes: Buffer, keyPassword: string | undefined): Promise<Found> {
+async function readKey(path: string, bytes: Buffer, keyPassword: string | undefined): Promise<KeyObject | undefined> {
   if ((decodeText(bytes).match(/BEGIN [A-Z ]{0,20}PRIVATE KEY/g)?.length ?? 0) > 1) {
     throw new UsageError('It has several private keys. Put each in a file of its own.');
   }
-  const keys: KeyObject[] = [];
   try {
-    keys.push(await unlock(path, (passphrase) => decodePrivateKey(bytes, { passphrase }), keyPassword, 'key-password'));
+    return await unlock(path, (passphrase) => decodePrivateKey(bytes, { passphrase }), keyPassword, 'key-password');
   } catch (error) {
-    if (!isAbsence(error)) throw error;
-  }
-  try {
-    return { keys, certificates: decodeBundle(bytes).map(loadCertificate) };
-  } catch (error) {
-    if (isAbsence(error) && keys.length > 0) return { keys, certificates: [] };
+    if (isAbsence(error)) return undefined;
     throw error;
   }
+}
+
+/** A folder gives only certificates. */
+async function readFiles(paths: readonly string[], keyPassword: string | undefined): Promise<Found> {
+  const keys: KeyObject[] = [];
+  const all: Certificates[] = [];
+  for (const path of paths) {
+    const source = await sourceOf(path);
+    const key =
+      typeof source === 'string' ? undefined : await inFile(path, () => readKey(path, source.bytes, keyPassword));
+    if (key !== undefined && !keys.some((known) => known.equals(key))) keys.push(key);
+    try {
+      const found = await readCertificates([source]);
+      noteRemarks(found.remarks.filter(({ kind }) => kind !== 'private-key' || key === undefined));
+      noteRemarks(expiryRemarks(nameOfInput(path), found.certificates.filter(isSelfIssued)));
+      all.push(found);
+    } catch (error) {
+      if (!isAbsence(error) || key === undefined) throw error;
+    }
+  }
+  const rejected = new Set(all.flatMap((each) => each.rejected).map((each) => each.fingerprint256));
+  const certificates = all.flatMap((each) => each.certificates).filter((each) => !rejected.has(each.fingerprint256));
+  return { keys, certificates };
 }
 
 /** Each key's chain, leaf first, and then the other certificates; each only once. */
@@ -51,7 +75,7 @@ export const fromPEMCommand: Command = {
   summary: 'Put a key and its certificates into a PKCS#12 file',
   help: `Usage: x-keystore from-pem FILE... --out FILE [options]
 
-Each FILE is PEM or DER, and holds a private key, certificates or both, in any order.
+Each FILE holds a private key, certificates or both, in any order and form. A folder gives its certificates.
 
   --name NAME            The key's friendly name, which Java calls its alias
 ${WRITE_HELP}
@@ -77,13 +101,7 @@ Example: x-keystore from-pem key.pem chain.pem --out server.pfx`,
     const { path, options } = writeSettings(values);
     const keyPassword = await givenPassword(values, 'key-password');
 
-    const found: Found = { keys: [], certificates: [] };
-    for (const file of positionals) {
-      const bytes = await readInput(file);
-      const { keys, certificates } = await inFile(file, () => readPEM(file, bytes, keyPassword));
-      found.keys.push(...keys.filter((key) => !found.keys.some((known) => known.equals(key))));
-      found.certificates.push(...certificates);
-    }
+    const found = await readFiles(positionals, keyPassword);
     if (values.name !== undefined && found.keys.length !== 1) {
       throw new UsageError(`--name is for one key, and the files have ${counted(found.keys.length, 'key')}.`);
     }

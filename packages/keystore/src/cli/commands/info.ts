@@ -1,7 +1,7 @@
 import { escapeCharacter } from '../../errors.js';
 import { type Command, counted, oneFile, parse, printable } from '../command.js';
+import { openFile } from '../open-file.js';
 import { PASSWORD_HELP, PASSWORD_OPTIONS } from '../password.js';
-import { openFile } from '../pkcs12-files.js';
 import { type Facts, type Report, reportOn } from '../report.js';
 
 function section(title: string, facts: Facts): string {
@@ -17,14 +17,18 @@ function section(title: string, facts: Facts): string {
   return [title, ...lines].join('\n');
 }
 
-function format({ mac, encryption, keys, certificates, skipped }: Report): string {
+function asText({ format, authenticated, mac, encryption, keys, certificates, skipped, remarks }: Report): string {
   const described = (each: Report['encryption'][number]): string =>
     `${each.algorithm}, ${counted(each.iterations, 'iteration')}`;
   return [
     section(`${counted(keys.length, 'key')}, ${counted(certificates.length, 'certificate')}`, {
-      mac: mac && described(mac),
+      format,
+      ...(format.startsWith('J')
+        ? { digest: authenticated ? 'matches' : 'not checked' }
+        : { mac: mac && described(mac) }),
       encryption: encryption.length === 0 ? null : [...new Set(encryption.map(described))],
       skipped,
+      remarks: remarks.map(({ message }) => message),
     }),
     ...keys.map((facts, index) => section(`Key ${index}`, facts)),
     ...certificates.map((facts, index) => section(`Certificate ${index}`, facts)),
@@ -32,10 +36,11 @@ function format({ mac, encryption, keys, certificates, skipped }: Report): strin
 }
 
 export const infoCommand: Command = {
-  summary: 'Show what a PKCS#12 file holds, and how it is protected',
+  summary: 'Show what a keystore holds, and how it is protected',
   help: `Usage: x-keystore info FILE [options]
 
 Shows the algorithms, the certificates and the public half of each key. It shows nothing secret.
+FILE is PKCS#12, a Java keystore (JKS), or a file or folder of certificates.
 
   --json                 Print JSON
 ${PASSWORD_HELP}
@@ -44,7 +49,7 @@ Example: x-keystore info server.pfx`,
 
   async run(args) {
     const { values, positionals } = parse(args, { json: { type: 'boolean' }, ...PASSWORD_OPTIONS });
-    const report = reportOn(await openFile(oneFile(positionals), values));
-    process.stdout.write(`${printable(values.json ? JSON.stringify(report, null, 2) : format(report))}\n`);
+    const report = reportOn(await openFile(oneFile(positionals), values, 'display'));
+    process.stdout.write(`${printable(values.json ? JSON.stringify(report, null, 2) : asText(report))}\n`);
   },
 };
