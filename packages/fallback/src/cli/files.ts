@@ -1,35 +1,11 @@
 import { randomBytes } from 'node:crypto';
-import { createReadStream } from 'node:fs';
 import { open, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { getSystemErrorMap } from 'node:util';
 import { FallbackError } from '../error.js';
 
-const MAX_BYTES = 16 * 1024 * 1024;
-
-function fileError(action: string, path: string, error: unknown): FallbackError {
+function cannotWrite(path: string, error: unknown): FallbackError {
   const { errno = 0, message } = error as NodeJS.ErrnoException;
-  return new FallbackError('ERR_FILE', `Cannot ${action} ${path}: ${getSystemErrorMap().get(errno)?.[1] ?? message}.`);
-}
-
-/** Windows PowerShell saves what it is piped as UTF-16. PEM is ASCII, so either byte order is read by dropping zeros. */
-function decode(bytes: Buffer): string {
-  return bytes.toString('latin1').replace(/\0|\xef\xbb\xbf|\xff\xfe|\xfe\xff/g, '');
-}
-
-/** A PEM file, or standard input for `-`. */
-export async function readText(path: string): Promise<string> {
-  const chunks: Buffer[] = [];
-  let length = 0;
-  try {
-    for await (const chunk of path === '-' ? process.stdin : createReadStream(path)) {
-      chunks.push(chunk);
-      length += chunk.length;
-      if (length > MAX_BYTES) throw new Error('it is over 16 MB, and a bundle of roots is under 1 MB');
-    }
-  } catch (error) {
-    throw fileError('read', path, error);
-  }
-  return decode(Buffer.concat(chunks));
+  return new FallbackError('ERR_FILE', `Cannot write ${path}: ${getSystemErrorMap().get(errno)?.[1] ?? message}.`);
 }
 
 async function replace(path: string, text: string, mode: number | undefined): Promise<void> {
@@ -59,6 +35,6 @@ export async function writeAtomically(path: string, text: string): Promise<void>
     // A pipe or a device, such as /dev/stdout, is written to and not replaced.
     else await writeFile(path, text);
   } catch (error) {
-    throw fileError('write', path, error);
+    throw cannotWrite(path, error);
   }
 }

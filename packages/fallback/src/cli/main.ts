@@ -1,35 +1,21 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
-import { PEMRoots, roots, source } from '../index.js';
-import { findPEMs, requireCertificates } from '../pem.js';
-import { usesOpenSSLStore } from '../trust/openssl-store.js';
-import { runtimeRoots } from '../trust/runtime-roots.js';
+import { PEMRoots, source } from '../index.js';
+import { findPEMs } from '../pem.js';
 import { type Command, HELP, readCommand } from './arguments.js';
-import { compareWithBundle, toEntry } from './diff.js';
-import { readText, writeAtomically } from './files.js';
+import { compareWithBundle, mozillaEntries } from './diff.js';
+import { writeAtomically } from './files.js';
 import { formatDifference, formatJSON, formatList, printable } from './report.js';
+import { readStore } from './store.js';
 
-function describeRuntime(): string {
-  const { bun, deno, node } = process.versions;
-  if (usesOpenSSLStore()) return "The system's store";
-  if (bun) return `Bun ${bun}`;
-  return deno ? `Deno ${deno}` : `Node ${node}`;
-}
-
-async function readStore(file: string | undefined): Promise<{ name: string; pems: string[] }> {
-  if (file === undefined) return { name: describeRuntime(), pems: runtimeRoots() };
-  const name = file === '-' ? 'standard input' : file;
-  return { name, pems: requireCertificates(await readText(file), name) };
-}
-
-async function diff(file: string | undefined, json: boolean): Promise<string> {
-  const { name, pems } = await readStore(file);
-  const difference = compareWithBundle(pems);
+async function diff({ file, json, includeConstrained }: Extract<Command, { name: 'diff' }>): Promise<string> {
+  const store = await readStore(file);
+  const difference = compareWithBundle(store.entries, includeConstrained);
   if (Object.values(difference).some((entries) => entries.length > 0)) process.exitCode = 1;
-  return json ? formatJSON(difference) : formatDifference(name, difference);
+  return json ? formatJSON({ ...difference, remarks: store.remarks }) : formatDifference(store, difference);
 }
 
-async function print(out: string | undefined, includeConstrained: boolean): Promise<string> {
+async function print(out: string | undefined, includeConstrained: boolean | undefined): Promise<string> {
   const text = PEMRoots({ includeConstrained });
   if (out === undefined) return text;
   await writeAtomically(out, text);
@@ -47,9 +33,9 @@ async function run(command: Command): Promise<string> {
     case 'print':
       return print(command.out, command.includeConstrained);
     case 'list':
-      return command.json ? formatJSON({ roots: roots().map(toEntry) }) : formatList(roots());
+      return command.json ? formatJSON({ roots: mozillaEntries() }) : formatList(mozillaEntries());
     case 'diff':
-      return diff(command.file, command.json);
+      return diff(command);
   }
 }
 

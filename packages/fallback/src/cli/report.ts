@@ -1,7 +1,9 @@
 import { type Constraint, source } from '../index.js';
 import type { Difference, Entry } from './diff.js';
+import type { Store } from './store.js';
 
 const SHORT_HASH_LENGTH = 16;
+const STILL_BUNDLED = '; in the PEM while those can be valid';
 
 /** Keeps a name from a certificate or a command line from moving the cursor or turning the text around. */
 export function printable(text: string): string {
@@ -28,8 +30,9 @@ function explain(constraint: Constraint): string {
   }
 }
 
-function formatEntry(hash: string, { label, constraints }: Entry): string {
-  const limits = constraints.length > 0 ? ` (${constraints.map(explain).join('; ')})` : '';
+function formatEntry(hash: string, { label, constraints, bundled }: Entry): string {
+  const limits =
+    constraints.length > 0 ? ` (${constraints.map(explain).join('; ')}${bundled ? STILL_BUNDLED : ''})` : '';
   return `${hash}  ${printable(label + limits)}\n`;
 }
 
@@ -42,12 +45,13 @@ function formatSection(heading: string, entries: readonly Entry[]): string {
   return entries.length === 0 ? '' : `${heading}\n${lines.join('')}\n`;
 }
 
-export function formatDifference(store: string, { extra, missing, constrained }: Difference): string {
+export function formatDifference({ name, remarks }: Store, { extra, missing, constrained }: Difference): string {
   const counts = `${extra.length} extra, ${missing.length} missing, ${constrained.length} constrained`;
   return [
     formatSection('Extra: trusted here, but not by Mozilla', extra),
     formatSection('Missing: trusted by Mozilla, but not here', missing),
     formatSection('Constrained: trusted here for everything, but by Mozilla within limits', constrained),
-    `${printable(store)} against Mozilla's roots (NSS ${source.nssVersion}): ${counts}.\n`,
+    ...remarks.map(({ message }) => `${printable(message)}\n`),
+    `${printable(name)} against Mozilla's roots (NSS ${source.nssVersion}): ${counts}.\n`,
   ].join('');
 }

@@ -60,6 +60,7 @@ test.each([
   [['frob'], /Unknown command 'frob'/],
   [['--out'], /argument missing/],
   [['--out', ''], /needs the name of a file/],
+  [['--include-constrained', '--exclude-constrained'], /not both/],
   [['--json'], /--json does not apply/],
   [['list', '--out', 'x'], /--out does not apply to list/],
   [['diff', 'a', 'b'], /Unexpected argument 'b'/],
@@ -113,6 +114,32 @@ test('list names every root with its constraints', async () => {
   expect(roots[0]).toEqual({ label: 'Dated', sha256: dated.sha256, constraints });
 });
 
+describe('a root with a distrust date whose certificates can still be valid', () => {
+  let own;
+  beforeAll(async () => {
+    const roots = [
+      { label: 'Dated', root: dated, constraints, bundledUntil: '2027-05-01T00:00:00Z' },
+      { label: 'First', root: first },
+    ];
+    const built = join(await buildTestPackage(join(folder, 'dated'), roots), 'dist/cli.js');
+    own = (args, input) => run(process.execPath, [built, ...args], { input });
+  });
+
+  test('is printed unless it is excluded, and listed as such', async () => {
+    expect((await own([])).stdout).toBe(dated.pem + first.pem);
+    expect((await own(['--exclude-constrained'])).stdout).toBe(first.pem);
+    expect((await own(['list'])).stdout).toMatch(/Dated .*in the PEM/);
+  });
+
+  test('is no difference where it is, and missing where it is not', async () => {
+    expect((await own(['diff', '-'], dated.pem + first.pem)).status).toBe(0);
+    expect(JSON.parse((await own(['diff', '-', '--json'], first.pem)).stdout).missing).toMatchObject([
+      { label: 'Dated' },
+    ]);
+    expect((await own(['diff', '-', '--exclude-constrained'], first.pem)).status).toBe(0);
+  });
+});
+
 describe('diff', () => {
   const mixed = stranger.pem + dated.pem + first.pem + stranger.pem;
 
@@ -145,10 +172,9 @@ describe('diff', () => {
   });
 
   test.each([
-    ['a web page', '<html></html>', /has no certificate/],
-    ['a file that is cut off', bundle.slice(0, -100), /on line \d\d of standard input is damaged or cut off/],
-    ['a block with no end', first.pem.slice(0, 158) + second.pem, /on line 1 of/],
-    ['trust settings', first.pem + second.pem.replaceAll(' CERT', ' TRUSTED CERT'), /TRUSTED CERTIFICATE/],
+    ['a web page', '<html></html>', /found an HTML/],
+    ['a file that is cut off', bundle.slice(0, -100), /standard input: Block 2 .*line \d\d.*cut off/],
+    ['a block with no end', first.pem.slice(0, 158) + second.pem, /line 1\)/],
   ])('refuses %s', async (_, input, message) => {
     expect(await command(['diff', '-'], { input })).toEqual({
       status: 2,

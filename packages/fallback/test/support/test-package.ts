@@ -17,7 +17,7 @@ export async function buildTestPackage(folder, roots) {
   for (const file of ['src', 'build.ts', 'package.json', 'tsconfig.json']) {
     cpSync(join(packageFolder, file), join(copy, file), { recursive: true });
   }
-  for (const file of ['node_modules', 'tools', 'tsconfig.base.json'])
+  for (const file of ['node_modules', 'tools', 'tsconfig.base.json', 'packages/verify'])
     symlinkSync(join(repositoryRoot, file), join(folder, file));
   const snapshot = {
     source: { nssVersion: '3.0', origin: 'a test' },
