@@ -33,7 +33,7 @@ export function isEncoded(value: unknown): value is string | Uint8Array | ArrayB
 function encodingIn(input: unknown): unknown {
   const object = Object(input);
   if (typeof object.toSchema !== 'function')
-    return object.tbs === undefined ? (object.raw ?? object.rawData) : object.der;
+    return object.rawData ?? (object.tbs === undefined ? object.raw : object.der);
   try {
     return object.toSchema().toBER();
   } catch {
