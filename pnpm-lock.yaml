@@ -121,9 +121,6 @@ importers:
       '@x/onecrl':
         specifier: workspace:^
         version: link:../onecrl
-      asn1js:
-        specifier: ^3.1.0
-        version: 3.1.0
       pkijs:
         specifier: ^3.4.3
         version: 3.4.3

@@ -37,7 +37,10 @@ test.each([
   expect(dependencies.filter((name) => name.startsWith('@x/'))).toEqual(ours);
   const isAllowed = (target) =>
     target.startsWith('node:') || target.startsWith(`${folder}/`) || dependencies.includes(packageOf(target));
-  expect(outside(`${folder}/src`, isAllowed)).toEqual([]);
+  // The command of @x/fallback has the reader built in.
+  const isBuiltIn = ({ path, target }) =>
+    path.startsWith('packages/fallback/src/cli/') && /^packages\/verify\/src\/(?:files|pem)\//.test(target);
+  expect(outside(`${folder}/src`, isAllowed).filter((each) => !isBuiltIn(each))).toEqual([]);
 });
 
 test('the bot uses @x/nss and none of the packages after it', () => {
