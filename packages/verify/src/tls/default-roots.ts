@@ -1,19 +1,10 @@
 import { roots as mozillaRoots } from '@x/fallback';
 import { TrustStore } from '../path/trust-store.js';
-import type { Certificate } from '../x509/certificate.js';
-import { parseCertificate } from '../x509/parse.js';
+import { parseIfReadable } from './peer.js';
 import { blockListOf, currentTrust, type Trust } from './trust.js';
 
 const stores = new WeakMap<Trust, TrustStore>();
 
-/** A root that OpenSSL takes and we cannot read can end no path of ours, and need not spoil the others. */
-function readable(pem: string): Certificate[] {
-  try {
-    return [parseCertificate(pem)];
-  } catch {
-    return [];
-  }
-}
 
 function build({ plain, constrained, blocked }: Trust): TrustStore {
   const [otherPlain, otherConstrained] = [new Set(plain), new Set(constrained)];
@@ -23,10 +14,10 @@ function build({ plain, constrained, blocked }: Trust): TrustStore {
       : otherConstrained.delete(root) || otherPlain.has(root.pem),
   );
   if (!hasMozilla || blocked !== undefined) {
-    return new TrustStore([...constrained, ...plain.flatMap(readable)]).withBlocked(blockListOf(blocked).blocks);
+    return new TrustStore([...constrained, ...plain.flatMap(parseIfReadable)]).withBlocked(blockListOf(blocked).blocks);
   }
   // Mozilla's own store reads a root only when a chain names it.
-  const others = [...otherConstrained, ...[...otherPlain].flatMap(readable)];
+  const others = [...otherConstrained, ...[...otherPlain].flatMap(parseIfReadable)];
   return others.length === 0 ? TrustStore.mozilla() : TrustStore.mozilla().with(others);
 }
 

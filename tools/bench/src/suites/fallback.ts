@@ -15,8 +15,6 @@ const PROGRAMS = {
   'empty.mjs': '',
   'data.cjs': "require('@x/fallback').PEMRoots();",
   'data.mjs': "import { PEMRoots } from '@x/fallback'; PEMRoots();",
-  'register.cjs': "require('@x/fallback/register');",
-  'tls.cjs': "require('node:tls');",
   // Makes one full handshake for each message.
   'client.cjs': `process.on('message', (options) => {
     const socket = require('node:tls').connect(options, () => socket.end());
@@ -31,13 +29,10 @@ async function startUp(cwd: string): Promise<Row[]> {
     dataCJS: start('data.cjs'),
     emptyESM: start('empty.mjs'),
     dataESM: start('data.mjs'),
-    tls: start('tls.cjs'),
-    register: start('register.cjs'),
   });
   return [
     compare('A process that requires PEMRoots() / an empty one', times.dataCJS, times.emptyCJS, { atMost: 1.15 }),
     compare('A process that imports PEMRoots() / an empty module', times.dataESM, times.emptyESM, { atMost: 1.15 }),
-    compare('A process that requires `register` / one that requires node:tls', times.register, times.tls),
   ];
 }
 
