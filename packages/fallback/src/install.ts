@@ -2,9 +2,8 @@ import { FallbackError } from './error.js';
 import /* defer */ * as data from './index.js';
 import { requireCertificates } from './pem.js';
 import { type Bundle, bundleOf } from './trust/bundle.js';
-import { carryOut } from './trust/installation.js';
+import { carryOut, readFacts } from './trust/index.js';
 import { mozilla } from './trust/mozilla.js';
-import { readFacts } from './trust/record.js';
 
 export interface InstallOptions {
   /** Install even where the process runs on a system store that has roots. Those roots stay. */

@@ -1,5 +1,8 @@
 // For applications: `node --import @x/fallback/register app.js`, or `--require`.
-import { carryOut } from './trust/installation.js';
-import { defer } from './trust/watch.js';
+import /* defer */ * as trust from './trust/index.js';
+import { putOff } from './trust/watch.js';
 
-defer(() => carryOut({}));
+putOff(
+  () => trust.carryOut({}),
+  (added) => trust.readFacts(added),
+);

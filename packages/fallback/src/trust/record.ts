@@ -52,9 +52,14 @@ function catchUp(added?: readonly string[]): Entry {
     entry = { facts, listed: undefined, published: bundle, held: [...operator, ...bundle] };
   }
   const listed = listedRoots();
-  if (listed !== undefined && !isDeepStrictEqual(listed, entry.listed)) {
+  if (listed !== undefined && listed !== entry.listed && !isDeepStrictEqual(listed, entry.listed)) {
     const held = normalize(listed);
-    entry = { ...entry, facts: afterApplication(entry.facts, entry.held ?? [], held, added), listed, held };
+    entry = {
+      ...entry,
+      facts: afterApplication(entry.facts, entry.held ?? [], held, added && normalize(added)),
+      listed,
+      held,
+    };
   }
   if (entry === last) return entry;
   return keep(entry.facts.hasValidator ? enact(entry) : entry);

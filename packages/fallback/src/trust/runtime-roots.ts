@@ -4,7 +4,7 @@ import { FallbackError } from '../error.js';
 import { findPEMs } from '../pem.js';
 import { mozilla } from './mozilla.js';
 import { readOpenSSLStore, usesOpenSSLStore } from './openssl-store.js';
-import { isNode } from './settings.js';
+import { canSetRoots, isNode } from './settings.js';
 import { state } from './state.js';
 import { wrapCreateSecureContext } from './wrap-contexts.js';
 
@@ -23,11 +23,6 @@ export function compiledInRoots(): ReadonlySet<string> {
 /** The roots that the runtime has before anybody adds to them. */
 export function runtimeRoots(): string[] {
   return [...(usesOpenSSLStore() ? readOpenSSLStore().pems : compiledInRoots())];
-}
-
-/** From Node 22.19 and 24.5. */
-export function canSetRoots(): boolean {
-  return typeof tls.setDefaultCACertificates === 'function';
 }
 
 /** Undefined where an application has no way to change them. Node gives the same array until it does. */

@@ -35,10 +35,6 @@ function issuersIfReadable(der: Uint8Array): string[] {
   }
 }
 
-/**
- * Where the account `isSealed`, adds to it those of the operator's roots that issued any of these certificates.
- * They come from Node's own store, so a peer can only bring to light what the operator put there.
- */
 export function learnIssuers(certificates: readonly Uint8Array[]): void {
   exclusively(() => {
     const facts = readFacts();

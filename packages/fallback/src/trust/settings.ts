@@ -1,5 +1,5 @@
 // What this process was told at its start, by its command line, its environment and its build.
-import { readFileSync, statSync } from 'node:fs';
+import /* defer */ * as fs from 'node:fs';
 import tls from 'node:tls';
 import { state } from './state.js';
 
@@ -37,6 +37,11 @@ export function hasFlag(flag: string): boolean {
   return given.some((each) => each.replace(/_/g, '-').split('=')[0] === flag);
 }
 
+/** From Node 22.19 and 24.5. */
+export function canSetRoots(): boolean {
+  return typeof tls.setDefaultCACertificates === 'function';
+}
+
 export function isNode(): boolean {
   return process.versions.bun === undefined && process.versions.deno === undefined;
 }
@@ -48,7 +53,7 @@ export function whyUnreadable(error: unknown): string {
 
 export function readContents(path: string): Contents {
   try {
-    return statSync(path).isFIFO() ? SEALED : readFileSync(path);
+    return fs.statSync(path).isFIFO() ? SEALED : fs.readFileSync(path);
   } catch (error) {
     return whyUnreadable(error);
   }

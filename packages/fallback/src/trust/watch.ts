@@ -3,20 +3,21 @@
 import { syncBuiltinESMExports } from 'node:module';
 import tls from 'node:tls';
 import { beforeNextContext } from './internals.js';
-import { readFacts } from './record.js';
-import { canSetRoots, normalize } from './runtime-roots.js';
-import { isNode, start } from './settings.js';
+import { canSetRoots, isNode, start } from './settings.js';
 import { type State, state } from './state.js';
 import { wrapCreateSecureContext } from './wrap-contexts.js';
 
-function refresh(): void {
-  if (!state().isBusy) readFacts();
+/** Brings the record up to date. It is passed in, so that the code behind it can load late. */
+type Update = (added?: readonly string[]) => unknown;
+
+function refresh(update: Update): void {
+  if (!state().isBusy) update();
 }
 
-function refreshing<T extends (...args: never[]) => unknown>(original: T): T {
+function refreshing<T extends (...args: never[]) => unknown>(original: T, update: Update): T {
   return new Proxy(original, {
     apply(target, self, args) {
-      refresh();
+      refresh(update);
       return Reflect.apply(target, self, args);
     },
   });
@@ -26,44 +27,44 @@ function refreshing<T extends (...args: never[]) => unknown>(original: T): T {
 function additionsIn(list: readonly unknown[], earlier: readonly string[]): string[] | undefined {
   const at = list.indexOf(earlier[0]);
   if (at === -1 || earlier.some((pem, index) => list[at + index] !== pem)) return undefined;
-  return normalize([...list.slice(0, at), ...list.slice(at + earlier.length)].map(String));
+  return [...list.slice(0, at), ...list.slice(at + earlier.length)].map(String);
 }
 
-function recording(original: typeof tls.setDefaultCACertificates): typeof tls.setDefaultCACertificates {
+function recording<T extends typeof tls.setDefaultCACertificates>(original: T, update: Update): T {
   return new Proxy(original, {
     apply(target, self, args) {
       if (state().isBusy) return Reflect.apply(target, self, args);
-      readFacts();
+      update();
       const earlier = state().entry?.listed ?? [];
       const result = Reflect.apply(target, self, args);
-      readFacts(additionsIn(args[0], earlier));
+      update(additionsIn(args[0], earlier));
       return result;
     },
   });
 }
 
-export function watchDefaultRoots(): void {
+export function watchDefaultRoots(update: Update): void {
   const shared = state();
   if (shared.isWatching) return;
   shared.isWatching = true;
   if (canSetRoots()) {
-    tls.getCACertificates = refreshing(tls.getCACertificates);
-    tls.setDefaultCACertificates = recording(tls.setDefaultCACertificates);
+    tls.getCACertificates = refreshing(tls.getCACertificates, update);
+    tls.setDefaultCACertificates = recording(tls.setDefaultCACertificates, update);
   } else {
     shared.setRoots ??= wrapCreateSecureContext();
   }
-  tls.createSecureContext = refreshing(tls.createSecureContext);
+  tls.createSecureContext = refreshing(tls.createSecureContext, update);
   syncBuiltinESMExports();
 }
 
 /** Version 1.0.0 begins by reading one of these, and must find there what it would have found had nothing been put off. */
-function refreshOnUse(shared: State, field: 'bundle' | 'operator'): void {
+function refreshOnUse(shared: State, field: 'bundle' | 'operator', update: Update): void {
   let value = shared[field];
   Object.defineProperty(shared, field, {
     configurable: true,
     enumerable: true,
     get() {
-      if (shared.deferred?.length) refresh();
+      if (shared.deferred?.length) refresh(update);
       return value;
     },
     set(next) {
@@ -80,20 +81,20 @@ function canWait(): boolean {
   return isNode() && tls instanceof Object;
 }
 
-/** Runs `task` just before the default roots are first used, listed or set in this thread. */
-export function defer(task: () => void): void {
+/** Leaves `task` for the next `update`, and sees to it that one comes before the default roots matter. */
+export function putOff(task: () => void, update: Update): void {
   if (!canWait()) {
     task();
     return;
   }
   const shared = state();
   start();
-  watchDefaultRoots();
-  if (canSetRoots()) beforeNextContext(refresh);
+  watchDefaultRoots(update);
+  if (canSetRoots()) beforeNextContext(() => refresh(update));
   if (shared.deferred === undefined) {
     shared.deferred = [];
-    refreshOnUse(shared, 'bundle');
-    refreshOnUse(shared, 'operator');
+    refreshOnUse(shared, 'bundle', update);
+    refreshOnUse(shared, 'operator', update);
   }
   shared.deferred.push(task);
 }

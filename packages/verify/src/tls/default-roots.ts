@@ -5,7 +5,6 @@ import { blockListOf, currentTrust, type Trust } from './trust.js';
 
 const stores = new WeakMap<Trust, TrustStore>();
 
-
 function build({ plain, constrained, blocked }: Trust): TrustStore {
   const [otherPlain, otherConstrained] = [new Set(plain), new Set(constrained)];
   const hasMozilla = mozillaRoots().every((root) =>

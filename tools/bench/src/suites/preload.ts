@@ -39,7 +39,8 @@ interface Comparison {
 
 async function measure(cwd: string, { name, program, flag, floor, env, atMost }: Comparison): Promise<Row[]> {
   // Rejects if the process fails, as it does when its request is refused.
-  const start = (args: readonly string[]) => () => promisify(execFile)(process.execPath, [...args, program], { cwd, env });
+  const start = (args: readonly string[]) => () =>
+    promisify(execFile)(process.execPath, [...args, program], { cwd, env });
   const times = await race(ROUNDS, {
     floor: start(floor),
     fallback: start([flag, '@x/fallback/register']),
