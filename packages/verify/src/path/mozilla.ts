@@ -1,7 +1,6 @@
 // Mozilla's roots. To parse them all would take longer than starting Node, so each waits until a chain names it.
 import { roots } from '@x/fallback';
-import { DerReader } from '../der/reader.js';
-import { constructed } from '../der/tags.js';
+import { locateIdentity } from '../revocation/identity.js';
 import { readFields } from '../x509/fields.js';
 import type { Anchor, Anchors } from './anchors.js';
 import { groupBy } from './group.js';
@@ -10,15 +9,20 @@ import { copyConstraints, type Root } from './root.js';
 interface Entry {
   readonly root: Root;
   readonly der: Buffer;
+  readonly subject: Buffer;
   anchor?: Anchor;
 }
 
 /** A name finds a root only if it is the same byte for byte, as in Firefox and the Baseline Requirements (§7.1.4.1). */
 export function mozillaAnchors(): Anchors {
-  const entries = roots().map((root): Entry => ({ root, der: derOf(root) }));
-  const bySubject = groupBy(entries, ({ der }) => subjectOf(der));
+  const entries = roots().map(entryOf);
+  const byDigest = groupBy(entries, ({ subject }) => digestOf(subject));
   return {
-    withSubject: (name) => bySubject.get(name.der.toString('latin1'))?.map(anchorOf) ?? [],
+    withSubject: ({ der }) =>
+      byDigest
+        .get(digestOf(der))
+        ?.filter(({ subject }) => subject.equals(der))
+        .map(anchorOf) ?? [],
     all: () => entries.map(anchorOf),
   };
 }
@@ -28,14 +32,14 @@ function anchorOf(entry: Entry): Anchor {
   return entry.anchor;
 }
 
-function derOf({ pem }: Root): Buffer {
-  return Buffer.from(pem.slice(pem.indexOf('\n'), pem.lastIndexOf('-----END')), 'base64');
+function entryOf(root: Root): Entry {
+  const { pem } = root;
+  const der = Buffer.from(pem.slice(pem.indexOf('\n'), pem.lastIndexOf('-----END')), 'base64');
+  const { header, end } = locateIdentity(der).subject;
+  return { root, der, subject: der.subarray(header, end) };
 }
 
-/** The subject follows the version, serial number, algorithm, issuer and validity. */
-function subjectOf(der: Buffer): string {
-  const fields = DerReader.of(der).read();
-  fields.optional(constructed(0));
-  for (let skipped = 0; skipped < 4; skipped++) fields.read();
-  return fields.read().encoded().toString('latin1');
+/** Its length and last byte rule out nearly every root, at less cost than making a string of a name. */
+function digestOf(name: Buffer): number {
+  return name.length * 256 + (name[name.length - 1] ?? 0);
 }

@@ -29,7 +29,8 @@ export function poolOf(found: readonly Found[], known: KnownIntermediates, store
   let unreadable: VerifyError | undefined;
   for (const each of found) {
     const familiar = known.find(each.der);
-    const identity = familiar ?? each.der.toString('latin1');
+    // Alone, it has no twin to be told from.
+    const identity = familiar ?? (found.length > 1 ? each.der.toString('latin1') : '');
     try {
       if (!distinct.has(identity)) distinct.set(identity, familiar ?? parsed(each));
     } catch (error) {

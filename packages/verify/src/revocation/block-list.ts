@@ -5,15 +5,19 @@ import { locateIdentity } from './identity.js';
 /** From the base64 of one field of a block to the other field of each block that has it. */
 type Index = Map<string, string[]>;
 
-/** As Node writes it: padded, and with no stray bits in the last character. */
-const CANONICAL_BASE64 = /^(?:[A-Za-z0-9+/]{4})*(?:[A-Za-z0-9+/]{2}[AEIMQUYcgkosw048]=|[A-Za-z0-9+/][AQgw]==)?$/;
+interface Indexes {
+  readonly issuersBySerial: Index;
+  readonly keysBySubject: Index;
+  /** In base64. Few subjects are blocked, so the length alone clears most certificates. */
+  readonly subjectLengths: ReadonlySet<number>;
+}
 
 /** Blocks, for look-up. Bytes are compared exactly, as in Firefox. */
 export class BlockList {
   readonly blocks: readonly Block[];
-  #indexes: { readonly issuersBySerial: Index; readonly keysBySubject: Index } | undefined;
+  #indexes: Indexes | undefined;
 
-  /** Keeps `blocks`, which nobody may change afterwards. */
+  /** Keeps `blocks`, which must be as `copyBlock` or `@x/onecrl` gives them: frozen, and in canonical base64. */
   constructor(blocks: readonly Block[]) {
     this.blocks = blocks;
   }
@@ -25,11 +29,12 @@ export class BlockList {
     const { serial, issuer, subject, spki } = locateIdentity(der);
 
     const issuers = this.#indexes.issuersBySerial.get(der.toString('base64', serial.content, serial.end));
-    if (issuers && includes(issuers, der.subarray(issuer.header, issuer.end))) return true;
+    if (issuers?.includes(der.toString('base64', issuer.header, issuer.end))) return true;
 
+    if (!this.#indexes.subjectLengths.has(4 * Math.ceil((subject.end - subject.header) / 3))) return false;
     const keys = this.#indexes.keysBySubject.get(der.toString('base64', subject.header, subject.end));
     if (keys === undefined) return false;
-    return includes(keys, createHash('sha256').update(der.subarray(spki.header, spki.end)).digest());
+    return keys.includes(createHash('sha256').update(der.subarray(spki.header, spki.end)).digest('base64'));
   }
 }
 
@@ -43,8 +48,8 @@ export function blockOf(der: Buffer): Block {
   });
 }
 
-/** Decodes next to nothing, since a process pays for this before its first connection. */
-function indexesOf(blocks: readonly Block[]): { issuersBySerial: Index; keysBySubject: Index } {
+/** Decodes nothing, since a process pays for this before its first connection. */
+function indexesOf(blocks: readonly Block[]): Indexes {
   const issuersBySerial: Index = new Map();
   const keysBySubject: Index = new Map();
   for (const block of blocks) {
@@ -52,16 +57,12 @@ function indexesOf(blocks: readonly Block[]): { issuersBySerial: Index; keysBySu
     else if (block.kind === 'subject-key') add(keysBySubject, block.subject, block.publicKeySha256);
     else throw unknownKind(block);
   }
-  return { issuersBySerial, keysBySubject };
+  const subjectLengths = new Set(Array.from(keysBySubject.keys(), ({ length }) => length));
+  return { issuersBySerial, keysBySubject, subjectLengths };
 }
 
-function add(index: Index, field: string, other: string): void {
-  const key = CANONICAL_BASE64.test(field) ? field : Buffer.from(field, 'base64').toString('base64');
+function add(index: Index, key: string, other: string): void {
   const others = index.get(key);
   if (others === undefined) index.set(key, [other]);
   else others.push(other);
-}
-
-function includes(encoded: readonly string[], bytes: Buffer): boolean {
-  return encoded.some((each) => bytes.equals(Buffer.from(each, 'base64')));
 }

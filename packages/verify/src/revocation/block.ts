@@ -7,7 +7,7 @@ export type Block =
   /** The DER of its subject, and the SHA-256 of its SubjectPublicKeyInfo. */
   | { readonly kind: 'subject-key'; readonly subject: string; readonly publicKeySha256: string };
 
-/** A frozen copy. A block that is not understood is refused, since it would block nothing. */
+/** A frozen copy, in canonical base64. A block that is not understood is refused, since it would block nothing. */
 export function copyBlock(block: Block): Block {
   switch (block?.kind) {
     case 'issuer-serial':
@@ -23,7 +23,7 @@ export function copyBlock(block: Block): Block {
       return Object.freeze({
         kind: block.kind,
         subject: base64('subject', block.subject),
-        publicKeySha256: block.publicKeySha256,
+        publicKeySha256: base64('publicKeySha256', block.publicKeySha256),
       });
     default:
       throw unknownKind(block);
@@ -35,6 +35,8 @@ export function unknownKind(block: { readonly kind?: unknown } | undefined): Err
 }
 
 function base64(field: string, value: string): string {
-  if (typeof value === 'string' && /^[A-Za-z0-9+/]{2,}={0,2}$/.test(value)) return value;
+  if (typeof value === 'string' && /^[A-Za-z0-9+/]{2,}={0,2}$/.test(value)) {
+    return Buffer.from(value, 'base64').toString('base64');
+  }
   throw invalidArgument(`A block's ${field}`, 'base64', value);
 }

@@ -5,6 +5,7 @@ import { keyBlock, serialBlock } from '@x/test-pki/blocks';
 import { createCrl } from '@x/test-pki/crl';
 import { parseCertificate, TrustStore, verify, verifyPath } from '@x/verify';
 import { isBlockedIssuer } from '../../../src/path/rules/blocks.js';
+import { copyBlock } from '../../../src/revocation/block.js';
 import { errorOf, outcome, storeOf, verdict, verifyChain } from '../../outcome.js';
 
 const [root, otherRoot] = [createRoot(), createRoot()];
@@ -112,6 +113,10 @@ test.each([
 ])('refuses %s', (_, blocks, named) => {
   const { code, message } = errorOf(() => storeOf(root).withBlocked(blocks));
   expect([code, message]).toEqual(['ERR_INVALID_ARGUMENT', expect.stringContaining(named)]);
+});
+
+test("OneCRL's blocks are in canonical base64, since they are looked up as they come", () => {
+  expect(blocked().map(copyBlock)).toEqual(blocked());
 });
 
 test("Mozilla's store has OneCRL's blocks, and its error says so", () => {
