@@ -26,7 +26,7 @@ const parsedEditions = new WeakMap<Edition, readonly Crl[]>();
  * @example
  * const crls = new CRLSet([readFileSync('devices.crl')]);
  * verifyClients(server, { roots, crls });
- * process.on('SIGHUP', () => crls.replace([readFileSync('devices.crl')]));
+ * crls.replace([await readFile('devices.crl')]);
  */
 export class CRLSet {
   #edition: Edition;

@@ -23,11 +23,19 @@ export async function withLock<T>(dir: string, signal: AbortSignal, work: (renew
       const others = readdirSync(dir).filter((other) => other !== name && CLAIM.test(other));
       const dead = others.filter((other) => isDead(dir, other, machine));
       for (const other of dead) rmSync(join(dir, other), { force: true });
-      if (dead.length === others.length) return work(() => utimesSync(claim, new Date(), new Date()));
+      if (dead.length === others.length) return work(() => renew(claim));
     } finally {
       rmSync(claim, { force: true });
     }
     await sleep(10 + Math.random() * 100);
+  }
+}
+
+function renew(claim: string): void {
+  try {
+    utimesSync(claim, new Date(), new Date());
+  } catch (error) {
+    throw codeOf(error) === 'ENOENT' ? new Error('another update took over while this one was held up') : error;
   }
 }
 

@@ -1,5 +1,6 @@
 // manifest.json, as rustls's upki has it on its mirror and in its cache. It may come from a stranger.
 import { createHash } from 'node:crypto';
+import { decodeText } from '../../pem/text.js';
 import { quote } from '../../x509/printable.js';
 
 export const MANIFEST = 'manifest.json';
@@ -76,7 +77,7 @@ export function isStale(generatedAt: Date): boolean {
 
 function parseJSON(bytes: Uint8Array): unknown {
   try {
-    return JSON.parse(new TextDecoder().decode(bytes));
+    return JSON.parse(decodeText(bytes));
   } catch {
     throw new Error(`${MANIFEST} is not JSON`);
   }

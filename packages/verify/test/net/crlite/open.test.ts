@@ -38,6 +38,7 @@ test.each([
     'a byte order mark and CRLF',
     (text) => `\ufeff${JSON.stringify(JSON.parse(text), null, 2).replaceAll('\n', '\r\n')}`,
   ],
+  ['the encoding UTF-16', (text) => Buffer.from(`\ufeff${text}`, 'utf16le')],
   ['hashes in capitals', (text) => text.replace(/[0-9a-f]{64}/g, (hash) => hash.toUpperCase())],
 ])('reads a manifest with %s', (_, change) => {
   const dir = saveCache(both);

@@ -1,10 +1,13 @@
-import { existsSync, readdirSync, readFileSync, symlinkSync, utimesSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, rmSync, symlinkSync, utimesSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { jest } from '@jest/globals';
 import { createLeaf, createRoot, daysFromNow } from '@x/test-pki';
 import { createManifest } from '@x/test-pki/crlite';
 import { closeServers, identity, serveProxy } from '@x/test-pki/servers';
 import { openCRLite, updateCRLite } from '@x/verify/revocation';
+import { withLock } from '../../../src/net/crlite/lock.js';
+import { parseManifest } from '../../../src/net/crlite/manifest.js';
+import { writeCache } from '../../../src/net/crlite/write.js';
 import { updateCache } from '../../../src/tls/update-crlite.js';
 import { evaluate } from '../../tls/support/child.js';
 import { answers, contentsOf, newFolder, revoking, saveCache, serveMirror } from './support.js';
@@ -203,6 +206,19 @@ test("waits for a writer on another machine, until that one's claim is old", asy
   utimesSync(claim, daysFromNow(-1), daysFromNow(-1));
   await update(dir, mirror);
   expect([answers(openCRLite({ dir })), existsSync(claim)]).toEqual(['rrg', false]);
+});
+
+test('a writer that has lost its claim changes nothing more', async () => {
+  const dir = saveCache(full);
+  const before = contentsOf(dir);
+  const text = Buffer.from(createManifest({ 'c.filter': full['a.filter'] }));
+  const manifest = parseManifest(text);
+  const writing = withLock(dir, new AbortController().signal, (renew) => {
+    for (const name of readdirSync(dir)) if (name.startsWith('.lock-')) rmSync(join(dir, name));
+    writeCache(dir, { manifest, text, filters: new Map([[manifest.files[0], full['a.filter']]]) }, renew);
+  });
+  await expect(writing).rejects.toThrow('another update took over');
+  expect(contentsOf(dir)).toEqual(before);
 });
 
 test('keeps the password of a mirror out of its errors', async () => {
