@@ -5,8 +5,8 @@ import { DerReader } from '../der/reader.js';
 import { constructed, Tag } from '../der/tags.js';
 import { VerifyError } from '../errors.js';
 import {
+  cancelWrites,
   type Failure,
-  failWrites,
   type Handle,
   holdReads,
   holdWrites,
@@ -158,13 +158,14 @@ export class Gate implements Tap {
       if (!socket.destroyed) {
         socket.off('close', this.#onClose);
         releaseWrites(handle);
-        deliver?.();
+        // After what the listeners have put off until the next tick, as if it had only then arrived.
+        if (deliver) process.nextTick(deliver);
       }
     }
   }
 
   readonly #onClose = (): void => {
     this.#closing?.abort();
-    failWrites(this.#client.handle, 'ECANCELED', 'Canceled because of SSL destruction');
+    cancelWrites(this.#client.handle, this.#stage === 'open');
   };
 }

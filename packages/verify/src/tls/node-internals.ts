@@ -35,7 +35,7 @@ export interface Handle {
   onerror(error: Error): void;
 }
 
-type Write = [isVector: boolean, data: unknown, encoding: string, callback: (error?: Error | null) => void];
+type Write = [isVector: boolean, data: unknown, encoding: string, callback?: (error?: Error | null) => void];
 
 interface Internals {
   _handle: Handle | null;
@@ -49,6 +49,8 @@ interface Internals {
   _init(...args: unknown[]): void;
   _writeGeneric(...args: Write): void;
 }
+
+const MAJOR = Number.parseInt(process.versions.node, 10);
 
 const inside = (socket: TLSSocket): TLSSocket & Internals => socket as TLSSocket & Internals;
 
@@ -132,7 +134,7 @@ function attach(tap: Tap, { socket, handle }: NewClient, initialize: () => void)
   handle.onerror = (error) => {
     // Where a write drives the handshake, as in every https request, Node reports its failure as the write's.
     const isHandshake = handle.getPeerFinished() === undefined;
-    if (!isHandshake || !failWrites(handle, 'EPROTO', error.message)) onerror.call(handle, error);
+    if (!isHandshake || !endWrites(handle, () => writeError('EPROTO', error.message))) onerror.call(handle, error);
   };
 }
 
@@ -227,18 +229,24 @@ export function releaseWrites(handle: Handle): void {
   for (const { send } of takeWrites(handle)) send();
 }
 
-/** Fails the held writes as OpenSSL's would have failed. Later ones are held still. Returns whether there were any. */
-export function failWrites(handle: Handle, code: string, detail: string): boolean {
-  const held =
-    heldWrites
-      .get(handle)
-      ?.splice(0)
-      .filter(({ callback }) => callback) ?? [];
-  for (const { callback } of held) {
-    const [errno] = [...getSystemErrorMap()].find(([, [name]]) => name === code) ?? [];
-    callback(Object.assign(new Error(`write ${code} ${detail}`), { errno, code, syscall: 'write' }));
-  }
-  return held.length > 0;
+function writeError(code: string, detail = ''): Error {
+  const [errno] = [...getSystemErrorMap()].find(([, [name]]) => name === code) ?? [];
+  return Object.assign(new Error(`write ${code} ${detail}`.trimEnd()), { errno, code, syscall: 'write' });
+}
+
+/** Ends the held writes as OpenSSL's would have ended. Later ones are held still. Returns whether anyone was told. */
+function endWrites(handle: Handle, outcome: () => Error | null): boolean {
+  const held = heldWrites.get(handle)?.splice(0) ?? [];
+  const callbacks = held.flatMap(({ callback }) => callback ?? []);
+  for (const callback of callbacks) callback(outcome());
+  return callbacks.length > 0;
+}
+
+/** For a socket that has closed. Node 20 reports no error then. */
+export function cancelWrites(handle: Handle, wasRefused: boolean): void {
+  const error = (): Error =>
+    wasRefused ? writeError('EBADF') : writeError('ECANCELED', 'Canceled because of SSL destruction');
+  endWrites(handle, () => (MAJOR <= 20 ? null : error()));
 }
 
 // Reads
@@ -285,7 +293,7 @@ export function holdReads(socket: TLSSocket, onSilentEnd: () => void): () => voi
 // The peer's certificates
 
 /** Before Node 24, `readAll` loses the intermediates' memory for good. */
-export const READING_ALL_LEAKS: boolean = Number.parseInt(process.versions.node, 10) < 24;
+export const READING_ALL_LEAKS: boolean = MAJOR < 24;
 
 /** A chain as `getPeerCertificate(true)` shows it. */
 export interface Shown {

@@ -17,7 +17,7 @@ test.each(['node-20', 'node-22', 'node-24', 'node-26'] as const)('the tests of T
     '--experimental-vm-modules',
     'node_modules/jest/bin/jest.js',
     '--runInBand',
-    'packages/verify/test/(tls|cli)/',
+    'packages/verify/test/(tls/(?!differential)|cli/)',
   ];
   const options = { cwd: repositoryRoot, env: { PATH: process.env.PATH } };
   const { stderr } = await promisify(execFile)(runtimePath(runtime), jest, options);

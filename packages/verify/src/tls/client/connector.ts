@@ -52,9 +52,10 @@ export class Connector {
     warnOfUnverified(options);
     const host = options.host || (options.socket && dialledName(options.socket)) || 'localhost';
     const port = Number(options.port);
+    const check = ownCheck(options);
     const attempt: Attempt = {
       host: options.servername || host,
-      checkServerIdentity: ownCheck(options),
+      checkServerIdentity: check,
       // A peer that has hung up no longer keeps the process alive for the verdict.
       onWait: () => timer.ref(),
       onHangUp: () => socket.authorized || socket.destroy(closedEarly()),
@@ -74,7 +75,8 @@ export class Connector {
       socket: tunnel ?? options.socket,
       secureContext,
       rejectUnauthorized: true,
-      checkServerIdentity: acceptIdentity,
+      // Ours runs it. What is no function is left for Node to refuse.
+      checkServerIdentity: check === undefined || typeof check === 'function' ? acceptIdentity : check,
     });
     if (proxy) tunnel?.carry(socket, { proxy, host, port, timeout: options.timeout });
 

@@ -102,11 +102,15 @@ test.each([
   }
 });
 
-test.each(['pfx', 'key'])('pools apart the requests whose %s is a list of objects', (name) => {
+test.each([
+  ['pfx', (text) => [{ buf: Buffer.from(text) }]],
+  ['key', (text) => [{ pem: text }]],
+  ['key', (passphrase) => [{ pem: 'same', passphrase }]],
+])('pools requests by what their %s holds, not by which object it is', (name, make) => {
   const agent = createAgent({ roots });
-  const [first, second] = ['first', 'second'].map((text) => ({ buf: Buffer.from(text), pem: text }));
-  expect(agent.getName({ [name]: [first] })).toBe(agent.getName({ [name]: [first] }));
-  expect(agent.getName({ [name]: [first] })).not.toBe(agent.getName({ [name]: [second] }));
+  const nameOf = (text) => agent.getName({ [name]: make(text) });
+  expect(nameOf('first')).toBe(nameOf('first'));
+  expect(nameOf('first')).not.toBe(nameOf('second'));
 });
 
 test.each(Object.entries({ ca: leaf.pem, crls: [], roots, verifyPeer: () => false }))(

@@ -7,6 +7,7 @@ import { closeServers, identity, listen, serveSite } from '@x/test-pki/servers';
 import { evaluate } from '../support/child.js';
 import { scratchFolder } from '../support/folder.js';
 import { asRoot, distrustAfter, intermediate, root, VERSIONS } from '../support/pki.js';
+import { PRELUDE } from '../support/prelude.js';
 import { serveRenegotiating } from '../support/renegotiating.js';
 
 afterEach(closeServers);
@@ -24,21 +25,6 @@ const inTime = createLeaf(intermediate, { notBefore: cutoff });
 const tooLate = createLeaf(intermediate, { notBefore: new Date(+cutoff + 1000) });
 const [early, late] = [identity(inTime, intermediate), identity(tooLate, intermediate)];
 
-/** Each client writes its request before the handshake, and gives "hello" or the error's code. */
-const PRELUDE = `
-  import { once } from 'node:events';
-  import http2 from 'node:http2';
-  import https from 'node:https';
-  import { text } from 'node:stream/consumers';
-  import tls from 'node:tls';
-  import { install } from '@x/verify/tls';
-  const url = (port) => 'https://localhost:' + port;
-  const outcome = (work) => work.catch((error) => error.cause?.code ?? error.code ?? error.message);
-  const talk = (socket) => (socket.write('GET / HTTP/1.0\\r\\n\\r\\n'), outcome(text(socket).then((it) => it.slice(-5))));
-  const viaTLS = (port, options) => talk(tls.connect({ port, host: 'localhost', ...options }));
-  const viaHTTPS = (port, options) => outcome(once(https.get(url(port), options), 'response').then(([it]) => text(it)));
-  const viaFetch = (port) => outcome(fetch(url(port), { headers: { connection: 'close' } }).then((it) => it.text()));
-`;
 const installed = (source, given = {}, options = undefined) =>
   evaluate(`${PRELUDE} install({ roots: given.roots }); ${source}`, { roots, ...given }, options);
 const portOf = async (options) => (await serveSite(options)).port;
@@ -74,6 +60,18 @@ describe.each(VERSIONS)('under %s', (maxVersion) => {
     );
     expect(outcomes).toEqual(['hello', 'ERR_DISTRUSTED_AFTER']);
   });
+});
+
+test('a session under a constrained root resumes after the same roots are installed again, and not once it is dropped', async () => {
+  const site = await serveSite(early);
+  const outcomes = await installed(
+    `const agent = new https.Agent();
+     const under = (roots) => install({ roots }) && viaHTTPS(given.port, { agent });
+     answer([await under(given.roots), await under(given.roots), await under(given.roots.slice(0, 1))]);`,
+    { port: site.port },
+  );
+  expect(outcomes).toEqual(['hello', 'hello', 'UNABLE_TO_GET_ISSUER_CERT_LOCALLY']);
+  expect(site.resumed.slice(0, 2)).toEqual([false, true]);
 });
 
 test('covers http2', async () => {
@@ -170,6 +168,10 @@ test('judges the certificate of a renegotiation afresh', async () => {
     await serveRenegotiating(early),
     await serveRenegotiating(early, early),
     await serveRenegotiating(early, late),
+    await serveRenegotiating(
+      identity(inTime, plainRoot, createRoot(), intermediate),
+      identity(createLeaf(plainRoot, { names: ['other.example'] })),
+    ),
   ];
   const outcomes = await installed(
     `answer(await Promise.all(given.ports.map((port) => {
@@ -179,7 +181,7 @@ test('judges the certificate of a renegotiation afresh', async () => {
      })));`,
     { ports: servers.map(({ port }) => port) },
   );
-  expect(outcomes).toEqual(['again', 'again', 'ERR_DISTRUSTED_AFTER']);
+  expect(outcomes).toEqual(['again', 'again', 'ERR_DISTRUSTED_AFTER', 'ERR_TLS_CERT_ALTNAME_INVALID']);
   await servers[2].drained();
   expect(servers[2].received()).toBe('.');
 });

@@ -168,6 +168,21 @@ test('closes a connection that breaks before its verdict, and says why', async (
   await drained();
 });
 
+test('closes and reports a client that asks and resets before its verdict', async () => {
+  const server = https.createServer(own, () => refusals.push('handled'));
+  const refusals = [];
+  server.on('tlsClientError', (error) => refusals.push(error.code));
+  const asked = new Promise((resolve) => verifyClients(server, { verifyPeer: () => new Promise(resolve) }));
+  const { port, drained } = await listen(server);
+  const socket = net.connect(port, '127.0.0.1').on('error', () => {});
+  const client = tls.connect({ socket, host: 'localhost', ca: root.pem, ...asMember }).on('error', () => {});
+  client.write('GET / HTTP/1.1\r\nhost: localhost\r\n\r\n', () => socket.resetAndDestroy());
+  const answer = await asked;
+  await sleep(50).then(() => answer(true));
+  await drained();
+  expect(refusals).toEqual([expect.stringMatching(/^(ERR_CONNECTION_CLOSED|ECONNRESET|EPIPE)$/)]);
+});
+
 test('tells a handler of a half-open connection that ended, empty, before its verdict', async () => {
   const server = tls.createServer({ ...own, allowHalfOpen: true }, (socket) =>
     socket.on('end', () => socket.end('bye')),
