@@ -1,7 +1,7 @@
 import { FallbackError } from './error.js';
 import /* defer */ * as data from './index.js';
 import { requireCertificates } from './pem.js';
-import { type Bundle, bundleOf } from './trust/bundle.js';
+import { type Bundle, bundleOf, firstVersionsBundle } from './trust/bundle.js';
 import { carryOut, readFacts } from './trust/index.js';
 import { mozilla } from './trust/mozilla.js';
 
@@ -21,11 +21,15 @@ export interface InstallResult {
   readonly reason: string;
 }
 
-function readRoots(roots: unknown): Bundle {
+function readRoots(options: InstallOptions): Bundle {
+  const roots: unknown = options.roots;
   if (!Array.isArray(roots) || roots.some((text) => typeof text !== 'string')) {
     throw new FallbackError('ERR_INVALID_ARGUMENT', 'Expected `roots` to be an array of PEM strings.');
   }
-  return bundleOf(roots.flatMap((text, index) => requireCertificates(text, `roots[${index}]`, mozilla())));
+  const pems = roots.flatMap((text, index) => requireCertificates(text, `roots[${index}]`, mozilla()));
+  // @x/verify 1.0.0 asks for Mozilla's roots by listing them, beside a `force` that is undefined. It narrows nothing.
+  const isFromFirstVerify = 'force' in options && options.force === undefined;
+  return (isFromFirstVerify && firstVersionsBundle(pems)) || bundleOf(pems);
 }
 
 /**
@@ -46,7 +50,7 @@ export function install(options: InstallOptions = {}): InstallResult {
   if (includeConstrained !== undefined && typeof includeConstrained !== 'boolean') {
     throw new FallbackError('ERR_INVALID_ARGUMENT', 'Expected `includeConstrained` to be true or false.');
   }
-  const outcome = carryOut({ force, includeConstrained, bundle: roots === undefined ? undefined : readRoots(roots) });
+  const outcome = carryOut({ force, includeConstrained, bundle: roots === undefined ? undefined : readRoots(options) });
   if (!outcome.installed) return outcome;
   if (!outcome.isNew) return { installed: true, reason: 'A bundle was installed already.' };
 

@@ -1,6 +1,7 @@
 import { PEMRoots, roots, source } from '@x/fallback';
 import { runtimePath } from '@x/test-pki';
 import { outputOf, run } from '@x/test-pki/run';
+import { testInternals } from './support/internals.js';
 import { testDefaultRoots, testNode, testRootsSetByApplication, testSystemStore } from './support/rule-of-install.js';
 import { packageFolder } from './support/test-package.js';
 import { createWorld } from './support/world.js';
@@ -30,6 +31,7 @@ function testData(runtime, ...args) {
 describe.each([16, 18, 20, 22, 24, 26])('Node %i', (major) => {
   const evaluate = (body, options) => world.evaluate([runtimePath(`node-${major}`)], body, options);
   testData(`node-${major}`);
+  testInternals(runtimePath(`node-${major}`));
   testDefaultRoots(evaluate, ['tls', 'https', 'http2', ...(major >= 18 ? ['fetch'] : [])]);
   testSystemStore(evaluate);
   testNode(evaluate, () => world);

@@ -24,6 +24,15 @@ export function mozillaBundle(includeConstrained?: boolean): Bundle {
   return { ...NO_BUNDLE, isWhole: true, plain: all.filter(isPlainMozilla), constrained, unenforced };
 }
 
+/**
+ * Mozilla's bundle as version 1.0.0 of either package installs it, if `pems` are just its roots. That version gives
+ * OpenSSL no constrained root, and does not say whether the list is its own or a caller's.
+ */
+export function firstVersionsBundle(pems: readonly string[]): Bundle | undefined {
+  const whole = mozillaBundle(false);
+  return pems.every(isPlainMozilla) && whole.plain.every((pem) => pems.includes(pem)) ? whole : undefined;
+}
+
 export function bundleOf(pems: readonly string[]): Bundle {
   const constrained = namedIn(pems).length > 0 ? [] : constrainedAmong(pems);
   const unenforced = constrained.map(({ pem }) => pem);

@@ -4,7 +4,7 @@ import tls from 'node:tls';
 import type { Facts } from './facts.js';
 import { issuerInNodeStore } from './internals.js';
 import { mozilla } from './mozilla.js';
-import { readAsNode } from './operator-file.js';
+import { isDamageNamed, readAsNode } from './operator-file.js';
 import { normalize } from './runtime-roots.js';
 import { type Contents, isNode, readContents, SEALED, start } from './settings.js';
 
@@ -52,8 +52,10 @@ function whyNoRoot(contents: Contents): { readonly why: string; readonly isToldB
   if (pems.length > 0) {
     return { why: 'Node reads the variable and the file only as it starts. Set both before that', isToldByNode: false };
   }
-  if (isDamaged)
-    return { why: 'Node stops at a damaged block, and no certificate comes before it', isToldByNode: true };
+  if (isDamaged) {
+    const why = 'Node stops at a block that is damaged, or has a comment or a blank line in it';
+    return { why, isToldByNode: isDamageNamed(contents) };
+  }
   const text = contents.toString('latin1');
   const why = MISTAKES.find(([sign]) => sign.test(text))?.[1] ?? 'it has no "-----BEGIN CERTIFICATE-----"';
   return { why, isToldByNode: false };

@@ -1,6 +1,7 @@
 // Reads a file of roots as Node does: with OpenSSL's PEM_read_bio_X509, until that fails. `X509Certificate` calls
 // nearly the same function, but only once. So the file is cut after each END line, and OpenSSL reads each piece.
 import { X509Certificate } from 'node:crypto';
+import tls from 'node:tls';
 import { mozilla } from './mozilla.js';
 
 export interface Reading {
@@ -29,9 +30,35 @@ function parse(bytes: Buffer): { readonly pem: string } | string {
   }
 }
 
-function lastBody(text: string): Buffer {
+/** Node reads all of a `cert` but its first certificate with the very function that it uses for a file of roots. */
+function readAsChain(first: string, rest: string): void {
+  tls.createSecureContext({ ca: [], cert: Buffer.from(first + rest, 'latin1'), ciphers: 'DEFAULT:@SECLEVEL=0' });
+}
+
+/** Node warns of damage only if OpenSSL names it. At a block that has no content but a header, both stop in silence. */
+export function isDamageNamed(bytes: Buffer): boolean {
+  const [anyCertificate = ''] = mozilla().keys();
+  try {
+    readAsChain(anyCertificate, [...linesOf(bytes.toString('latin1'))].join(''));
+    return false;
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code !== undefined;
+  }
+}
+
+/**
+ * `X509Certificate` takes what follows the certificate in a block for trust settings, where Node ignores it. So the
+ * certificate is read from the DER, and counts if Node can read the block.
+ */
+function parseWithTrailer(text: string): { readonly pem: string } | 'damage' {
   const base64 = text.slice(text.indexOf('\n', text.lastIndexOf('-----BEGIN ')), text.lastIndexOf('-----END '));
-  return Buffer.from(base64.replace(/[^A-Za-z\d+/]/g, ''), 'base64');
+  try {
+    const pem = new X509Certificate(Buffer.from(base64.replace(/[^A-Za-z\d+/]/g, ''), 'base64')).toString();
+    readAsChain(pem, text);
+    return { pem };
+  } catch {
+    return 'damage';
+  }
 }
 
 function readPiece(piece: string): { readonly pem: string } | 'nothing' | 'damage' {
@@ -46,9 +73,7 @@ function readPiece(piece: string): { readonly pem: string } | 'nothing' | 'damag
   const first = parse(Buffer.from(text, 'latin1'));
   if (typeof first !== 'string') return first;
   if (first.includes('NO_START_LINE')) return 'nothing';
-  // It also takes what follows the certificate in a block for trust settings, where Node ignores it.
-  const second = first.includes('ASN1') ? parse(lastBody(text)) : first;
-  return typeof second === 'string' ? 'damage' : second;
+  return first.includes('ASN1') ? parseWithTrailer(text) : 'damage';
 }
 
 export function readAsNode(bytes: Buffer): Reading {

@@ -1,7 +1,7 @@
 // Tells the roots that somebody chose from those that came with the runtime or with a bundle.
 import tls from 'node:tls';
 import { findPEMs, isCertificate } from '../pem.js';
-import { bundleOf, mozillaBundle, shareOfOpenSSL } from './bundle.js';
+import { bundleOf, firstVersionsBundle, shareOfOpenSSL } from './bundle.js';
 import { readExtraFile } from './extra-file.js';
 import { type Facts, isBlocked } from './facts.js';
 import { buildSettings } from './internals.js';
@@ -100,11 +100,10 @@ export function afterFirstVersion(
   pems: readonly string[],
   chosen: readonly string[],
 ): Facts {
-  const whole = { ...mozillaBundle(), unenforced: [] };
   const mayBeUnasked = !facts.hasValidator && facts.bundle?.isWhole !== false;
-  const isWhole = mayBeUnasked && whole.plain.every((pem) => pems.includes(pem)) && pems.every(isPlainMozilla);
+  const bundle = (mayBeUnasked && firstVersionsBundle(pems)) || bundleOf(pems);
   const unseen = withheld(facts, held).filter((pem) => !pems.includes(pem));
   // Where Node cannot list them, it read the operator's files itself, and less exactly.
   const operator = tls.getCACertificates === undefined ? facts.operator : [...new Set([...chosen, ...unseen])];
-  return { ...facts, bundle: isWhole ? whole : bundleOf(pems), isReplaced: false, operator, leftovers: [] };
+  return { ...facts, bundle, isReplaced: false, operator, leftovers: [] };
 }

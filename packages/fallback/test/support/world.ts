@@ -13,7 +13,7 @@ export const authorities = Object.fromEntries(
 );
 
 /** A leaf that claims an issuer which every runtime has compiled in. */
-function forgeLeaf() {
+export function forgeLeaf() {
   const printable = (text) => der.element(0x13, Buffer.from(text));
   const subject = name({ C: 'US', O: printable('Internet Security Research Group'), CN: printable('ISRG Root X2') });
   const signer = { subject, privateKey: generateKey('P-384'), keyId: Buffer.of(0) };

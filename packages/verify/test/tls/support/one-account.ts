@@ -1,0 +1,312 @@
+// What a thread trusts, by real handshakes of Node's own client and of ours. `world()` is an account world.
+import { join, relative } from 'node:path';
+import { run } from '@x/test-pki/run';
+
+const FALLBACK = ['--require', '@x/fallback/register'];
+const VERIFY = ['--import', '@x/verify/register'];
+const twice = (sites) => [sites, sites];
+
+function programsOn(node, world) {
+  const start = (body, options) => world().start(node, body, options);
+  return {
+    start,
+    evaluate: async (body, options) => (await start(body, options)).result,
+    extra: (...names) => ({ NODE_EXTRA_CA_CERTS: world().file(...names) }),
+  };
+}
+
+/** The few that the quick suite has time for. */
+export function testEssentials(node, world) {
+  const { evaluate, extra } = programsOn(node, world);
+
+  test.each([
+    ['before', ['--require', '@x/fallback/register', '--require', '@x/verify/register']],
+    ['after', ['--require', '@x/verify/register', '--require', '@x/fallback/register']],
+  ])("a distrust date holds with @x/fallback's preload %s ours", async (_order, flags) => {
+    const body = `return [await both(), await visit('late'), fallback(), await trusted()]`;
+    expect(await evaluate(body, { flags })).toEqual([
+      twice('mozilla early'),
+      'ERR_DISTRUSTED_AFTER',
+      true,
+      'mozilla early',
+    ]);
+  });
+
+  test('a client made earlier sees each install at once, and no call widens what another narrowed', async () => {
+    const body = `const agent = newAgent();
+      const steps = [
+        () => {},
+        () => fallback(),
+        () => verify(),
+        () => fallback({ includeConstrained: false }),
+        () => [verify(), fallback({ includeConstrained: true })],
+        () => fallback({ roots: [pem.own] }),
+        () => [verify({ force: true }), fallback({ force: true })],
+        () => verify({ roots: [root.dated] }),
+      ];
+      const seen = [];
+      for (const step of steps) { step(); seen.push(await both(agent)); }
+      return seen`;
+    expect(await evaluate(body, { env: extra('company') })).toEqual([
+      ['compiledIn company', 'mozilla early company'],
+      ['mozilla early late company', 'mozilla early company'],
+      twice('mozilla early company'),
+      twice('mozilla company'),
+      twice('mozilla company'),
+      twice('company own'),
+      twice('company own'),
+      twice('early company'),
+    ]);
+  });
+
+  test("a constrained root keeps its constraints beside Mozilla's others, and not without them", async () => {
+    const under = (...names) => evaluate('return both()', { flags: VERIFY, env: extra(...names) });
+    expect(await under('mozilla', 'dated', 'regional', 'company')).toEqual(twice('mozilla early company'));
+    expect(await under('dated', 'regional', 'company')).toEqual(twice('mozilla early late abroad company'));
+  });
+
+  test('blocks stay until a call names others', async () => {
+    const body = `const agent = newAgent();
+      verify({ blocked: [block.mozilla, block.company] });
+      const seen = [await visit('company'), await visit('mozilla', { agent })];
+      verify(); fallback({ roots: [pem.mozilla, pem.own] }); verify({ roots: [root.mozilla, root.own] });
+      seen.push(await both(agent));
+      verify({ blocked: [] });
+      return [...seen, await both(agent)]`;
+    expect(await evaluate(body, { env: extra('company') })).toEqual([
+      'ERR_REVOKED',
+      'ERR_REVOKED',
+      twice('own'),
+      twice('mozilla company own'),
+    ]);
+  });
+
+  test('a preload loads no data before the first context, and no validator for a chain that OpenSSL accepts', async () => {
+    const body = `const loaded = () => ['fallback/dist/index', 'onecrl/dist', 'ERR_PATH_LENGTH'].filter((sign) =>
+        Object.keys(require.cache).some((file) =>
+          file.includes(sign) || (sign.startsWith('ERR') && require('node:fs').readFileSync(file, 'utf8').includes(sign))));
+      return [loaded(), await visit('mozilla'), loaded(), await visit('early'), loaded().length]`;
+    const data = ['fallback/dist/index', 'onecrl/dist'];
+    expect(await evaluate(body, { flags: [...FALLBACK, ...VERIFY] })).toEqual([[], 'ok', data, 'ok', 3]);
+  });
+}
+
+export function testOperatorsRoots(node, world, major) {
+  const { start, evaluate, extra } = programsOn(node, world);
+  const permitted = () => [
+    major < 22 ? '--experimental-permission' : '--permission',
+    `--allow-fs-read=${world().cwd}/*`,
+    ...(major >= 25 ? ['--allow-net'] : []),
+  ];
+
+  test('x-verify goes by the same account', async () => {
+    const { cwd, ports } = world();
+    const statusOf = async (site, env) => {
+      const args = [join(cwd, 'node_modules/@x/verify/dist/cli/main.js'), `localhost:${ports[site]}`];
+      return (await run(node, args, { cwd, env })).status;
+    };
+    const bundle = extra('mozilla', 'dated', 'company');
+    expect([
+      await statusOf('company', bundle),
+      await statusOf('late', bundle),
+      await statusOf('late', extra('dated')),
+    ]).toEqual([0, 1, 0]);
+  });
+
+  test("a system's store is left alone, and our clients keep the constraints on its roots", async () => {
+    const options = {
+      flags: ['--use-openssl-ca', ...VERIFY],
+      env: { SSL_CERT_FILE: world().file('mozilla', 'dated', 'own') },
+    };
+    expect(await evaluate('return [await both(), verify({ force: true }), await both()]', options)).toEqual([
+      ['mozilla early late own', 'mozilla early own'],
+      true,
+      twice('mozilla early own'),
+    ]);
+  });
+
+  test('a constrained root in a bundle given as PEM is constrained again under @x/verify', async () => {
+    const body = `fallback({ roots: [pem.mozilla + pem.dated + pem.regional] });
+      return [await both(), verify(), await both()]`;
+    expect(await evaluate(body)).toEqual([
+      ['mozilla early late abroad', 'mozilla early'],
+      true,
+      twice('mozilla early'),
+    ]);
+  });
+
+  test("under the permission model the operator's roots stay, and constraints hold", async () => {
+    const env = extra('mozilla', 'dated', 'company');
+    expect(await start('return both()', { flags: [...permitted(), ...VERIFY], env })).toEqual({
+      result: twice('mozilla early company'),
+      warnings: [],
+    });
+    const alone = await evaluate('return trusted({ agent: newAgent() })', { flags: permitted(), env });
+    expect(alone).toBe('mozilla early company');
+  });
+
+  test('@x/fallback keeps them too; where it cannot list them it stands back, and its advice works', async () => {
+    const env = extra('company');
+    const barred = await start('return trusted()', { flags: [...permitted(), ...FALLBACK], env });
+    const installed = { result: 'mozilla early late company', warnings: [] };
+    const stoodBack = { result: 'compiledIn company', warnings: [expect.stringContaining('--allow-fs-read')] };
+    expect(barred).toEqual(major < 22 ? stoodBack : installed);
+    const flags = [...permitted(), `--allow-fs-read=${env.NODE_EXTRA_CA_CERTS}`, ...FALLBACK];
+    expect(await start('return trusted()', { flags, env })).toEqual(installed);
+  });
+
+  test("a system's store that we may not read is not taken for an empty one", async () => {
+    const options = {
+      flags: [...permitted(), '--use-openssl-ca', ...VERIFY],
+      env: { SSL_CERT_FILE: world().file('own') },
+    };
+    expect(await evaluate('return both()', options)).toEqual(['own', 'mozilla early own']);
+  });
+
+  test('a program that changes its environment or folder after the preload loses no root', async () => {
+    const moving = `delete process.env.NODE_EXTRA_CA_CERTS; ${major < 22 ? "process.chdir('..');" : ''} return both()`;
+    const options = { flags: VERIFY, env: { NODE_EXTRA_CA_CERTS: relative(world().cwd, world().file('company')) } };
+    expect(await evaluate(moving, options)).toEqual(twice('mozilla early company'));
+  });
+
+  test('a variable that was set too late for Node counts for nothing, and a warning says so', async () => {
+    const body = `process.env.NODE_EXTRA_CA_CERTS = ${JSON.stringify(world().file('company'))};
+      return [await trusted(), verify(), await both()]`;
+    expect(await start(body)).toEqual({
+      result: ['compiledIn', true, twice('mozilla early')],
+      warnings: [expect.stringContaining('only as it starts')],
+    });
+  });
+
+  test('our clients alone warn once of a file that gives no root', async () => {
+    const { warnings } = await start('await both(); return both()', { env: extra() });
+    expect(warnings).toEqual([expect.stringContaining('it is empty')]);
+  });
+
+  test('bad options are refused, and change nothing', async () => {
+    const body = `const calls = [
+        () => fallback({ includeConstrained: 'no' }), () => verify({ includeConstrained: 0 }),
+        () => verify({ blocked: block.own }), () => verify({ roots: [root.own], blocked: [{ kind: 'other' }] }),
+      ];
+      return [calls.map((call) => { try { call(); } catch (error) { return error.code; } }), await trusted()]`;
+    expect(await evaluate(body)).toEqual([Array(4).fill('ERR_INVALID_ARGUMENT'), 'compiledIn']);
+  });
+}
+
+/** What holds where `tls.setDefaultCACertificates` exists. */
+export function testApplicationsList(node, world) {
+  const { evaluate, extra } = programsOn(node, world);
+  const following = (...lists) => `const agent = newAgent(), first = tls.getCACertificates(), seen = [];
+    for (const list of [${lists.map((list) => `() => ${list}`)}]) {
+      tls.setDefaultCACertificates(list());
+      seen.push(await both(agent));
+    }
+    return seen`;
+
+  test('with no install, a client follows what is added, withdrawn and narrowed', async () => {
+    const body = following('[...first, pem.own]', 'tls.rootCertificates', '[pem.own]', '[]', 'first');
+    expect(await evaluate(body, { env: extra('company') })).toEqual([
+      ['compiledIn company own', 'mozilla early company own'],
+      ['compiledIn', 'mozilla early'],
+      twice('own'),
+      twice(''),
+      ['compiledIn company', 'mozilla early company'],
+    ]);
+  });
+
+  test('so it does under register, and the constrained roots go and come with the bundle', async () => {
+    const body = following('[...first, pem.own]', '[pem.mozilla]', '[pem.own]', 'first');
+    expect(await evaluate(body, { flags: VERIFY, env: extra('company') })).toEqual(
+      ['mozilla early company own', 'mozilla early', 'own', 'mozilla early company'].map(twice),
+    );
+  });
+
+  test("a constrained root in the application's list keeps its constraints, unless it was added by itself", async () => {
+    const body = following('[pem.dated, pem.regional, pem.mozilla.trim(), pem.own]', 'first', '[...first, pem.dated]');
+    expect(await evaluate(body, { flags: VERIFY })).toEqual(
+      ['mozilla early own', 'mozilla early', 'mozilla early late'].map(twice),
+    );
+  });
+
+  test.each(['[pem.own]', '[]'])('no install widens the list %s', async (list) => {
+    const body = `tls.setDefaultCACertificates(${list}); return [fallback(), verify(), await both()]`;
+    const expected = [false, false, twice(list === '[]' ? '' : 'own')];
+    expect(await evaluate(body)).toEqual(expected);
+    expect(await evaluate(body, { flags: FALLBACK })).toEqual(expected);
+  });
+
+  test('a withdrawn root does not come back with a new bundle', async () => {
+    const body = `tls.setDefaultCACertificates([pem.mozilla]); fallback({ roots: [pem.own] }); return both()`;
+    expect(await evaluate(body, { flags: VERIFY, env: extra('company') })).toEqual(twice('own'));
+  });
+
+  test('the first look at the default roots, by any import, already finds the bundle', async () => {
+    const body = `const { getCACertificates } = await import('node:tls'); return getCACertificates().length`;
+    expect(await evaluate(body, { flags: FALLBACK })).toBe(2);
+  });
+
+  test('so does a createSecureContext that was saved before the preload', async () => {
+    const body = `const { createSecureContext } = tls; require('@x/fallback/register');
+      return trusted({ secureContext: createSecureContext() })`;
+    expect(await evaluate(body)).toBe('mozilla early late');
+  });
+}
+
+/** What docs/containers.md says goes around us, and its remedies. */
+export function testWaysAround(node, world) {
+  const { evaluate, extra } = programsOn(node, world);
+
+  test('`ca` with tls.rootCertificates has the compiled-in list, and with PEMRoots the bundle', async () => {
+    const body = `const { PEMRoots } = require('@x/fallback'), { operatorRoots } = require('@x/fallback/install');
+      return [
+        await trusted({ ca: [...tls.rootCertificates, pem.own] }),
+        await trusted({ ca: [PEMRoots(), ...operatorRoots(), pem.own] }),
+      ]`;
+    expect(await evaluate(body, { flags: VERIFY, env: extra('company') })).toEqual([
+      'compiledIn own',
+      'mozilla early late company own',
+    ]);
+  });
+
+  const WORKERS = {
+    plain: `['./worker.cjs', {}]`,
+    execArgv: `['./worker.cjs', { execArgv: [] }]`,
+    env: `['./worker.cjs', { env: {} }]`,
+    eval: `["require('./worker.cjs')", { eval: true }]`,
+    mended: `['./worker.cjs', { execArgv: ['--require', '@x/fallback/register'], env: {} }]`,
+    itself: `["require('@x/fallback/register'); require('./worker.cjs')", { eval: true, execArgv: [], env: {} }]`,
+  };
+
+  test.each([
+    ['--require on the command line', { flags: FALLBACK }, ['execArgv']],
+    ['--import on the command line', { flags: ['--import', '@x/fallback/register'] }, ['execArgv', 'eval']],
+    ['--require in NODE_OPTIONS', { env: { NODE_OPTIONS: FALLBACK.join(' ') } }, ['env']],
+  ])('the workers that %s misses', async (_name, options, missed) => {
+    world().write(
+      'worker.cjs',
+      `const { parentPort, workerData: port } = require('node:worker_threads');
+      const socket = require('node:tls').connect(port, 'localhost', () => { parentPort.postMessage(true); socket.destroy(); });
+      socket.on('error', () => parentPort.postMessage(false));`,
+    );
+    const body = `const { Worker } = require('node:worker_threads'), missed = [];
+      for (const [name, [code, options]] of Object.entries({ ${Object.entries(WORKERS).map((each) => each.join(': '))} })) {
+        const worker = new Worker(code, { ...options, workerData: ports.mozilla });
+        if (!(await new Promise((resolve) => worker.on('message', resolve)))) missed.push(name);
+      }
+      return missed`;
+    expect(await evaluate(body, options)).toEqual(missed);
+  });
+
+  test("another's wrapper stays, whether it came before the preload or after", async () => {
+    const body = `const calls = [];
+      const wrap = (name) => {
+        const inner = tls.createSecureContext;
+        return (tls.createSecureContext = (options) => (calls.push(name), inner(options)));
+      };
+      wrap('before');
+      require('@x/verify/register');
+      const outer = wrap('after');
+      return [await visit('early'), calls, verify({ roots: [root.own] }), tls.createSecureContext === outer]`;
+    expect(await evaluate(body)).toEqual(['ok', ['after', 'before'], true, true]);
+  });
+}
