@@ -1,14 +1,15 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from '@jest/globals';
-import { roots } from '@x/fallback';
+import { PEMRoots, roots } from '@x/fallback';
 import { decodePKCS12 } from '@x/keystore';
-import { createRoot } from '@x/test-pki';
-import { parseCertificate } from '@x/verify';
+import { createRoot, hasCommand } from '@x/test-pki';
+import { trustedPEM } from '@x/test-pki/forms';
+import { parseCertificate, parseCertificates } from '@x/verify';
 import { decodePrivateKey } from '@x/verify/pem';
 import { keyHash, sha256, summary } from '../expectations.js';
 import { useWorkspace } from '../workspace.js';
 
-const { cli, write, read, mode, list } = useWorkspace();
+const { cli, write, read, mode, list, tool } = useWorkspace();
 
 test('self-signed writes a key and the certificate that is asked for', async () => {
   const flags = '--subject O=Shop --key-type ed25519 --not-before 2030-01-31 --days 2 --key-out key --cert-out cert';
@@ -26,22 +27,43 @@ test('self-signed writes a key and the certificate that is asked for', async () 
 describe('truststore', () => {
   const hashes = (some) => some.map((root) => root.sha256);
   const constrained = roots().filter(({ constraints }) => constraints.length > 0);
+  const leftOut = constrained.filter(({ pem }) => !PEMRoots().includes(pem));
   const stored = async () => summary(await decodePKCS12(read('out'), 'changeit')).certificates;
   const own = createRoot();
 
-  test('leaves the constrained roots out, and names each', async () => {
+  test('holds the roots of PEMRoots(), and names each of the others', async () => {
     write({ own: own.pem });
     const { stderr } = await cli('truststore own --out out --iterations 2');
-    expect(await stored()).toEqual(hashes([...roots().filter((root) => !constrained.includes(root)), own]));
-    for (const part of ['Left out', 'changeit', ...constrained.map(({ label }) => label)])
-      expect(stderr).toContain(part);
+    expect(await stored()).toEqual(hashes([...roots().filter((root) => !leftOut.includes(root)), own]));
+    for (const part of ['changeit', ...leftOut.map(({ label }) => label)]) expect(stderr).toContain(part);
   });
 
   test('takes them when told to, with a warning', async () => {
     const { stderr } = await cli('truststore --include-constrained --out out --iterations 2');
     const known = roots().filter(({ constraints }) => constraints.every(({ kind }) => kind !== 'unknown'));
     expect(await stored()).toEqual(hashes(known));
-    expect(stderr).toContain("without Mozilla's constraints");
+    expect(stderr.includes("without Mozilla's constraints")).toBe(known.some((root) => constrained.includes(root)));
+  });
+
+  test('does not say that it left out a root that came in a file', async () => {
+    write({ own: own.pem + constrained.map(({ pem }) => pem).join('') });
+    const { stderr } = await cli('truststore own --exclude-constrained --out out --iterations 2');
+    expect((await stored()).sort()).toEqual(hashes([...roots(), own]).sort());
+    expect(stderr).not.toContain('Left out');
+  });
+
+  test("leaves out a root of Mozilla's that a file rejects", async () => {
+    const [shunned, kept] = roots().filter((root) => !constrained.includes(root));
+    write({ own: trustedPEM({ der: parseCertificate(shunned.pem).der }, { reject: ['serverAuth'] }) });
+    expect((await cli('truststore own --out out --iterations 2')).stderr).toContain('reject it');
+    expect((await stored()).filter((each) => each === shunned.sha256 || each === kept.sha256)).toEqual([kept.sha256]);
+  });
+
+  (hasCommand('openssl', 'PKCS#7') ? test : test.skip)('writes PKCS#7 that openssl reads, byte for byte', async () => {
+    write({ own: own.pem });
+    await cli('truststore own --format p7b --out out');
+    const printed = await tool('openssl', 'pkcs7 -inform DER -in out -print_certs');
+    expect(hashes(parseCertificates(printed))).toEqual(hashes(parseCertificates(PEMRoots() + own.pem)));
   });
 
   test('can hold your certificates alone', async () => {
@@ -68,6 +90,8 @@ describe('usage', () => {
     ['from-pem key --key-password=hunter2', '--key-password-file'],
     ['self-signed --out folder/ --force', 'the name of a file'],
     ['truststore', '--out'],
+    ['truststore --out out --format jks', 'p12 or p7b'],
+    ['truststore --out out --include-constrained --exclude-constrained', 'not both'],
     ['truststore --out . --force', 'not a regular file'],
     ['self-signed --cert-out cert', 'would be lost'],
     ['self-signed --cert-out same --key-out ./same', 'two outputs'],
