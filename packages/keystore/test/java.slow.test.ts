@@ -1,7 +1,7 @@
 import tls from 'node:tls';
 import { fileURLToPath } from 'node:url';
 import { afterEach, describe, expect, test } from '@jest/globals';
-import { roots } from '@x/fallback';
+import { PEMRoots, roots } from '@x/fallback';
 import { createSelfSigned, decodePKCS12, encodePKCS12, encodeTrustStore, toPEM } from '@x/keystore';
 import { createIntermediate, createLeaf, createRoot } from '@x/test-pki';
 import { closeServers, identity, listen } from '@x/test-pki/servers';
@@ -56,16 +56,13 @@ describe('what we write', () => {
     expect(fingerprints(await keytool('-list', 'store.p12', ''))).toEqual(summaryOf(leaf).certificates);
   });
 
-  test.each(['', '--legacy'])(
-    "with truststore %s lists all of Mozilla's unconstrained roots as trusted",
-    async (flag) => {
-      await cli(`truststore --out store.p12 ${flag}`);
-      const listing = await keytool('-list');
-      const expected = roots().filter(({ constraints }) => constraints.length === 0);
-      expect(fingerprints(listing).sort()).toEqual(expected.map(({ sha256 }) => sha256).sort());
-      expect(listing.match(/trustedCertEntry/g)).toHaveLength(expected.length);
-    },
-  );
+  test.each(['', '--legacy'])('with truststore %s lists the roots of PEMRoots() as trusted', async (flag) => {
+    await cli(`truststore --out store.p12 ${flag}`);
+    const listing = await keytool('-list');
+    const expected = roots().filter(({ pem }) => PEMRoots().includes(pem));
+    expect(fingerprints(listing).sort()).toEqual(expected.map(({ sha256 }) => sha256).sort());
+    expect(listing.match(/trustedCertEntry/g)).toHaveLength(expected.length);
+  });
 });
 
 describe('a Java client', () => {
@@ -103,4 +100,36 @@ describe('a Java client', () => {
     const mutual = { ...server, ca: client.cert, requestCert: true };
     expect(await connect(mutual, 'keyStore=client.p12', 'keyStorePassword=secret')).toMatchObject(greeted);
   });
+});
+
+describe("Java's own formats", () => {
+  const info = async (file, password = 'changeit') =>
+    cli(['info', file, '--json', '--password-env', 'P'], { env: { P: password } });
+  const hashes = ({ stdout }) => JSON.parse(stdout).certificates.map(({ sha256 }) => sha256);
+
+  test.each(['JKS', 'JCEKS'])('%s gives the certificates that keytool lists, under their aliases', async (type) => {
+    write({ 'root.pem': root.pem });
+    await keytool(`-importcert -noprompt -alias root -file root.pem -storetype ${type}`, 'store');
+    await keytool(`-genkeypair -keyalg EC -dname CN=own -alias own -keypass changeit -storetype ${type}`, 'store');
+    const opened = await info('store');
+    expect(hashes(opened).sort()).toEqual(fingerprints(await keytool(`-list -storetype ${type}`, 'store')).sort());
+    expect(JSON.parse(opened.stdout).certificates).toContainEqual(expect.objectContaining({ friendlyName: 'root' }));
+    expect(JSON.parse((await info('store', 'wrong')).stdout).error.code).toBe('ERR_INCORRECT_PASSWORD');
+  });
+
+  test('cacerts does too', async () => {
+    const { stderr } = await run('java', '-XshowSettings:properties -version');
+    const cacerts = `${/java\.home = (.*)/.exec(stderr)[1]}/lib/security/cacerts`;
+    const listed = fingerprints(await keytool('-list', cacerts));
+    expect(listed.length).toBeGreaterThan(10);
+    expect(hashes(await info(cacerts)).sort()).toEqual(listed.sort());
+  });
+});
+
+test('keytool reads the PKCS#7 of truststore', async () => {
+  write({ 'root.pem': root.pem });
+  await cli('truststore root.pem --format p7b --exclude-constrained --out roots.p7b');
+  const expected = [...roots().filter(({ constraints }) => constraints.length === 0), root].map(({ sha256 }) => sha256);
+  const listing = await tool('keytool', '-printcert -file roots.p7b -J-Duser.language=en');
+  expect(fingerprints(listing).sort()).toEqual(expected.sort());
 });

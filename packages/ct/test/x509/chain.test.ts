@@ -1,7 +1,7 @@
 import { X509Certificate } from 'node:crypto';
 import { describe, expect, test } from '@jest/globals';
 import { createIntermediate, createLeaf, createRoot, daysFromNow, der, ext, generateKey } from '@x/test-pki';
-import { TrustStore } from '@x/verify';
+import { TrustStore, verify } from '@x/verify';
 import { isPrecertificate, validateChain } from '../../src/index.js';
 import { announce, ders, issuer, newLeaf, POISON, precertificateSigner, root } from '../support/pki.js';
 
@@ -172,4 +172,13 @@ describe('a precertificate signing certificate', () => {
     const chain = [announce(lower).precertificate, lower, upper, issuer];
     expect(() => validate(chain)).toThrow(code('ERR_INVALID_PRECERTIFICATE'));
   });
+});
+
+test('a log takes a chain whatever policies its CAs demand, and verify does not', () => {
+  const demanding = createIntermediate(root, { extensions: [ext.policyConstraints({ requireExplicit: 0 })] });
+  const leaf = createLeaf(demanding);
+  expect(validate([leaf, demanding])).toEqual(hashes([leaf, demanding, root]));
+  const check = (options) => verify(leaf.pem + demanding.pem, { host: null, roots, ...options });
+  expect(check).toThrow(code('ERR_POLICY'));
+  expect(() => check({ checkPolicies: false })).toThrow(code('ERR_INVALID_ARGUMENT'));
 });

@@ -188,7 +188,7 @@ export class BerReader {
   oid(): string {
     const content = this.#content(Tag.oid);
     // A long one is slow to work out.
-    if (content.length > USUAL_OID_BYTES) this.#walker.step(content.length);
+    if (content.length > USUAL_OID_BYTES) this.#walker.step(4 * content.length);
     try {
       return readOid(DerReader.of(encodeElement(Tag.oid, content)));
     } catch {

@@ -14,7 +14,7 @@ const MAX_FAMILIAR_BYTES = 12;
 /** X.690 §8.19, in dotted form. */
 export function readOid(element: DerReader): string {
   const bytes = element.text('latin1');
-  if (bytes.length > MAX_FAMILIAR_BYTES) spend(bytes.length >> 2);
+  if (bytes.length > MAX_FAMILIAR_BYTES) spend(bytes.length);
   const familiar = familiarOids.get(bytes);
   if (familiar !== undefined) return familiar;
   const dotted = decodeOid(element);

@@ -21,7 +21,7 @@ const INVISIBLE = /[\u200b-\u200f\u202a-\u202e\u2060\ufeff]|\xe2\x80[\x8b-\x8f\x
 /** A NUL, or a zero-width character of UTF-16 between characters that each have one: little-endian, then big-endian. */
 const UTF16_NOISE =
   // biome-ignore lint/suspicious/noControlCharactersInRegex: these are halves of characters.
-  /\0|(?<=\0)(?:[\v-\x0f`] |\xff\xfe){1,9}(?=[^\0]\0)|(?<=\0[^\0])(?: [\v-\x0f`]|\xfe\xff){1,9}(?=\0)/;
+  /\0|(?<=\0)(?:[\v-\x0f`] |\xff\xfe){1,9}(?=[^\0]\0|$)|(?<=\0[^\0])(?: [\v-\x0f`]|\xfe\xff){1,9}(?=\0|$)/;
 
 /** PEM is ASCII, so dropping NULs reads UTF-16 and UTF-32 too, and even files joined from several encodings. */
 export function asText(input: string | Uint8Array): string {

@@ -45,6 +45,9 @@ describe('a file as people save it gives the same result as a clean one', () => 
       'stray bytes': Buffer.concat([Buffer.of(0xff, 0, 0x30), Buffer.from(clean), Buffer.of(0x1a)]),
       'a private key first': leaf.keyPEM + clean,
       'a certificate that is commented out': createRoot().pem.replace(/^/gm, '# ').concat('\n', clean),
+      'one line, with a certificate that is commented out': (
+        createRoot().pem.replace(/^(?=.)/gm, '# ') + clean
+      ).replaceAll('\n', ' '),
       'base64 of the whole file': Buffer.from(clean).toString('base64'),
       'DER, one after another': Buffer.concat([leaf.der, root.der]),
       'DER with a last newline': Buffer.concat([leaf.der, root.der, Buffer.from('\r\n')]),
@@ -87,6 +90,8 @@ describe('a damaged block fails the whole, by number and line', () => {
       'no "END CERTIFICATE"',
     ],
     ['without its BEGIN', '-----END CERTIFICATE-----', 'ERR_MALFORMED_PEM', 'no BEGIN line'],
+    ['quoted as in an email', root.pem.replace(/^/gm, '> '), 'ERR_MALFORMED_PEM', 'not base64'],
+    ['indented, and cut off after its BEGIN', '  -----BEGIN CERTIFICATE-----\n', 'ERR_MALFORMED_PEM', 'no END line'],
     ['with four hyphens', root.pem.slice(1), 'ERR_MALFORMED_PEM', 'five hyphens'],
     ['with typographic dashes', root.pem.replaceAll('-----', '—–'), 'ERR_MALFORMED_PEM', 'five hyphens'],
     ['with a stray character', root.pem.replace('MI', 'M*I'), 'ERR_MALFORMED_PEM', 'not base64'],

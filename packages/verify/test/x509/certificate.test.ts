@@ -234,3 +234,10 @@ test("agrees with OpenSSL on every one of Node's roots", () => {
     }
   },
 );
+
+test('the parameters of rsaEncryption must be NULL', () => {
+  const { der: sound } = createRoot({ key: 'rsa-1024' });
+  const odd = Buffer.from(sound.toString('hex').replace('2a864886f70d0101010500', '2a864886f70d0101010400'), 'hex');
+  expect(parseCertificate(sound).warnings).toEqual([]);
+  expect(parseCertificate(odd).warnings).toEqual(['the parameters of rsaEncryption are not NULL']);
+});

@@ -26,3 +26,19 @@ test('critical distribution points demand that CRLs be checked', () => {
   expect(verdict([leaf, root])).toBe('ERR_UNHANDLED_CRITICAL_EXTENSION');
   expect(verdict([leaf, root], { crls: [createCrl(root)] })).toBe('ok');
 });
+
+test.each([
+  ['1.3.6.1.5.5.7.2.1', true, {}, 'ok'],
+  ['1.3.6.1.5.5.7.2.2', true, {}, 'ok'],
+  ['1.2.3', false, {}, 'ok'],
+  ['1.2.3', true, {}, 'ERR_UNHANDLED_CRITICAL_EXTENSION'],
+  ['1.2.3', true, { handledExtensions: ['2.5.29.32'] }, 'ok'],
+])('the policy qualifier %s, critical: %s, with %j', (type, critical, options, expected) => {
+  const qualifiers = der.sequence(der.sequence(der.oid(type), der.NULL));
+  const value = der.sequence(der.sequence(der.oid('1.2.4')), der.sequence(der.oid('1.2.5'), qualifiers));
+  const extensions = [{ oid: '2.5.29.32', critical, value }];
+  const root = createRoot();
+  const ca = createIntermediate(root, { extensions });
+  expect(verdict([createLeaf(root, { extensions }), root], options)).toBe(expected);
+  expect(verdict([createLeaf(ca), ca, root], options)).toBe(expected);
+});

@@ -1,0 +1,102 @@
+import { execFileSync } from 'node:child_process';
+import { mkdirSync, mkdtempSync, rmSync, symlinkSync, truncateSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { basename, join } from 'node:path';
+import { createRoot, daysFromNow, der } from '@x/test-pki';
+import { createCrl } from '@x/test-pki/crl';
+import { trustedPEM } from '@x/test-pki/forms';
+import { parseCertificate } from '@x/verify';
+import { readCertificateFiles } from '@x/verify/files';
+
+const [first, second] = [createRoot({ subject: 'First' }), createRoot({ subject: 'Second' })];
+
+let folder;
+beforeEach(() => {
+  folder = mkdtempSync(join(tmpdir(), 'files-'));
+});
+afterEach(() => rmSync(folder, { recursive: true }));
+
+function write(files) {
+  for (const [name, content] of Object.entries(files)) writeFileSync(join(folder, name), content);
+}
+
+async function read(path = '', options = {}) {
+  const labelOf = (bytes) => parseCertificate(bytes).label;
+  const result = await readCertificateFiles([join(folder, path)], labelOf, options);
+  return { ...result, remarks: result.remarks.map(({ kind, file }) => `${kind} ${basename(file)}`) };
+}
+
+test('a folder gives each root once, and names each member that gave none', async () => {
+  write({
+    'first.pem': first.pem,
+    'all.crt': first.pem + second.pem,
+    README: 'Roots.',
+    'cut.pem': second.pem.slice(0, 99),
+    huge: '',
+  });
+  truncateSync(join(folder, 'huge'), 2 ** 30);
+  symlinkSync('first.pem', join(folder, '0123abcd.0'));
+  symlinkSync('README', join(folder, '0123abcd.1'));
+  symlinkSync('gone', join(folder, 'dangling'));
+  symlinkSync('loop', join(folder, 'loop'));
+  mkdirSync(join(folder, 'inner'));
+  execFileSync('mkfifo', [join(folder, 'pipe')]);
+  expect(await read()).toEqual({
+    certificates: ['First', 'Second'],
+    rejected: [],
+    remarks: ['README', 'cut.pem', 'dangling', 'huge', 'inner', 'loop', 'pipe'].map((name) => `unreadable ${name}`),
+  });
+});
+
+test.each([
+  ['a folder with no certificate', { README: 'Roots.' }, '', 'ERR_NO_PEM_DATA', 'README'],
+  ['a folder of over 16 MB', { a: first.pem.padEnd(9e6), b: second.pem.padEnd(9e6) }, '', 'ERR_PEM_TOO_LARGE', '16 MB'],
+  ['a missing file', {}, 'gone', 'ERR_UNREADABLE_FILE', 'gone: no such file'],
+  ['a damaged file', { cut: first.pem + second.pem.slice(0, 99) }, 'cut', 'ERR_MALFORMED_PEM', 'cut: Block 2'],
+  [
+    'what is no certificate',
+    { odd: der.toPEM('CERTIFICATE', der.sequence()) },
+    'odd',
+    'ERR_MALFORMED_DER',
+    'odd: Block 1',
+  ],
+])('refuses %s', async (_, files, path, code, message) => {
+  write(files);
+  await expect(read(path)).rejects.toMatchObject({ code, message: expect.stringContaining(message) });
+});
+
+test('names each block that it leaves out', async () => {
+  const crl = der.toPEM('X509 CRL', createCrl(first));
+  write({ file: first.pem + first.keyPEM + crl + second.pem.replace(/^(?=.)/gm, '# ') });
+  const { remarks } = await readCertificateFiles([join(folder, 'file')], parseCertificate);
+  expect(remarks.map(({ message }) => message)).toEqual([
+    expect.stringMatching(/Block 2 .* a private key/),
+    expect.stringMatching(/Block 3 .* X509 CRL/),
+    expect.stringMatching(/line \d+ is left out: it is commented out/),
+  ]);
+});
+
+test('remarks on a root from the second after its last', async () => {
+  const notAfter = daysFromNow(1);
+  write({ file: createRoot({ notAfter }).pem });
+  expect((await read('file', { time: new Date(+notAfter + 999) })).remarks).toEqual([]);
+  expect((await read('file', { time: new Date(+notAfter + 1000) })).remarks).toEqual(['expired file']);
+});
+
+test.each([
+  [{ reject: ['serverAuth'] }, 'export', [], ['First'], ['not-trusted b']],
+  [{ reject: ['serverAuth'] }, 'servers', [], ['First'], ['not-trusted b']],
+  [{ reject: ['serverAuth'] }, 'display', ['First'], [], ['not-trusted b']],
+  [{ reject: ['clientAuth'] }, 'export', [], ['First'], ['not-trusted b']],
+  [{ reject: ['clientAuth'] }, 'servers', ['First'], [], []],
+  [{ allow: ['emailProtection'] }, 'export', ['First'], [], []],
+])('a plain root, and a copy with the settings %j, for %s', async (settings, use, certificates, rejected, remarks) => {
+  write({ a: first.pem, b: trustedPEM(first, settings), c: first.der });
+  expect(await read('', { use })).toEqual({ certificates, rejected, remarks });
+});
+
+test('a name cannot steer the terminal', async () => {
+  write({ a: first.pem, '\x1b[2J': '' });
+  const { remarks } = await readCertificateFiles([folder], parseCertificate);
+  expect(remarks[0].message).toMatch(/^[ -~]*\\1B\[2J[ -~]*$/);
+});
