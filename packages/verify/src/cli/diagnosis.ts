@@ -8,7 +8,7 @@ import { cureFor } from './cures.js';
 import type { Findings } from './examine.js';
 import { interceptorOf, isFromPublicCA } from './interception.js';
 import { isAmong, isRoot } from './lineage.js';
-import { findMend, lackingIn, type Mend, mayLackRoot } from './mend.js';
+import { findMend, lackingIn, type Mend, mayLackRoot, reachesMozilla } from './mend.js';
 import { formatFingerprint } from './save.js';
 import type { Setting } from './setting.js';
 import { preload, saveAndTrust } from './shell.js';
@@ -62,12 +62,24 @@ function whoSigned(chain: readonly Certificate[]): string {
     : 'This is a private CA, or a company proxy or antivirus that re-signs traffic.';
 }
 
-/** What is wrong with the operator's own file, where that is why the chain reaches no good root. */
-function operatorsFault(error: VerifyError, { stranded }: Findings, setting: Setting): string | undefined {
+/** A leaf alone most often lacks its intermediate, though a private root may have issued it directly. */
+function isIncomplete(chain: readonly Certificate[], { stranded }: Findings): boolean {
+  return chain.length === 1 && !chain.every(isRoot) && stranded === undefined && interceptorOf(chain) === undefined;
+}
+
+function lackOfIssuer({ target }: Findings): string {
+  return typeof target === 'string'
+    ? "The file lacks the issuer's certificate: add it after the leaf."
+    : MISSING_INTERMEDIATE;
+}
+
+/** Why the chain reaches no good root. The operator's own file comes first, where it has a part in that. */
+function whyNoRoot(error: VerifyError, chain: readonly Certificate[], findings: Findings, setting: Setting): string {
   if (error.code === 'ERR_EXPIRED') return 'The root that you trust has expired: its current one must take its place.';
-  if (stranded !== undefined) return 'Node needs the root as well.';
-  const isBroken = setting.warnings.some(({ kind }) => kind === 'extra-file') && !setting.extraFile?.isInUse;
-  return isBroken ? `NODE_EXTRA_CA_CERTS gives Node no root: correct it first, if it was meant for this.` : undefined;
+  if (findings.stranded !== undefined) return 'Node needs the root as well.';
+  const isBroken = setting.warnings.some(({ kind }) => kind === 'extra-file');
+  const cause = isIncomplete(chain, findings) ? lackOfIssuer(findings) : whoSigned(chain);
+  return isBroken ? `Correct NODE_EXTRA_CA_CERTS first, if it was meant for this: see the warning. ${cause}` : cause;
 }
 
 function confirm(lacking: readonly Certificate[]): string | undefined {
@@ -97,30 +109,15 @@ function remedyWith(mend: Mend, lead: string, findings: Findings, setting: Setti
 }
 
 /** Nothing at hand mends the chain, which ends where `chain` does. */
-function remedyWithout(chain: readonly Certificate[], fault: string | undefined, findings: Findings): Remedy {
-  const getRoot = `Get the root from whoever runs the network or the CA, as PEM, and ${NAME_THE_ROOT}.`;
-  const isLone = chain.length === 1 && findings.stranded === undefined && interceptorOf(chain) === undefined;
+function remedyWithout(chain: readonly Certificate[], lead: string, findings: Findings): Remedy {
   const isBarred = findings.error?.message.includes('private addresses are not allowed');
   const retry = isBarred && 'With --allow-private-addresses, x-verify can fetch the issuer and tell more.';
-  if (!isLone) {
-    return advice(
-      fault,
-      whoSigned(chain),
-      getRoot,
-      'If the issuer is not a root, the chain lacks another intermediate.',
-      retry,
-    );
+  if (isIncomplete(chain, findings)) {
+    const otherwise = `If the issuer is the root of a private CA, a company proxy or an antivirus, ${NAME_THE_ROOT}.`;
+    return advice(lead, otherwise, retry);
   }
-  const incomplete =
-    typeof findings.target === 'string'
-      ? "The file lacks the issuer's certificate: add it after the leaf."
-      : MISSING_INTERMEDIATE;
-  return advice(
-    fault,
-    incomplete,
-    `If the issuer is the root of a private CA, a company proxy or an antivirus, ${NAME_THE_ROOT}.`,
-    retry,
-  );
+  const getRoot = `Get the root from whoever runs the network or the CA, as PEM, and ${NAME_THE_ROOT}.`;
+  return advice(lead, getRoot, 'If the issuer is not a root, the chain lacks another intermediate.', retry);
 }
 
 /** `chain` goes as far up as issuers could be found. */
@@ -138,11 +135,14 @@ export async function remedyFor(
   if (isBlockedIssuer(error)) return advice(BLOCKED_INTERMEDIATE, 'If it has none, the site needs another CA.');
   if (!mayLackRoot(error, findings)) return advice(cureFor(code));
 
-  const fault = operatorsFault(error, findings, setting);
+  if (setting.check.roots.length > 0 && reachesMozilla(findings, setting)) {
+    return advice("The chain ends at one of Mozilla's roots, and --roots leaves those out. Check without it.");
+  }
+
   const mend = await findMend(error, findings, setting);
-  if (mend) return remedyWith(mend, fault ?? whoSigned(chain), findings, setting);
-  if (code === 'ERR_UNKNOWN_ISSUER') return remedyWithout(chain, fault, findings);
-  return code === 'ERR_EXPIRED'
-    ? advice(fault, `Get it from whoever runs the CA, and ${NAME_THE_ROOT}.`)
-    : advice(cureFor(code));
+  const lead = whyNoRoot(error, mend?.chain ?? chain, findings, setting);
+  if (mend) return remedyWith(mend, lead, findings, setting);
+  if (code === 'ERR_UNKNOWN_ISSUER') return remedyWithout(chain, lead, findings);
+  if (code === 'ERR_EXPIRED') return advice(lead, `Get it from whoever runs the CA, and ${NAME_THE_ROOT}.`);
+  return advice(cureFor(code));
 }

@@ -1,26 +1,35 @@
 // NODE_EXTRA_CA_CERTS: what Node takes from it, beside what its author meant to give.
-import { statSync } from 'node:fs';
+import { readFile, stat } from 'node:fs/promises';
 import { resolve } from 'node:path';
+import { VerifyError } from '../errors.js';
 import { readCertificates } from '../files/parsed.js';
+import { parseIfReadable } from '../tls/peer.js';
 import type { Certificate } from '../x509/certificate.js';
+import { abridge, quote } from '../x509/printable.js';
 import { isAmong } from './lineage.js';
 
 export interface ExtraFile {
   readonly path: string;
-  /** Whether Node takes any certificate from it. */
-  readonly isInUse: boolean;
   readonly taken: readonly Certificate[];
   /** Certificates in a form or a place that Node does not read. */
   readonly missed: readonly Certificate[];
 }
 
-/** A pipe was emptied when Node started, and would be waited on for ever. */
+/** A damaged block fails the whole file, and the root that matters may be the one after it. */
+async function salvage(path: string): Promise<Certificate[]> {
+  const blocks = (await readFile(path, 'latin1')).split(/(?=-----BEGIN )/);
+  return blocks.flatMap(parseIfReadable);
+}
+
 async function meantBy(path: string): Promise<readonly Certificate[]> {
+  const status = await stat(path).catch(() => undefined);
+  // A pipe was emptied when Node started, and would be waited on for ever.
+  if (!status?.isFile() && !status?.isDirectory()) return [];
   try {
-    const status = statSync(path);
-    return status.isFile() || status.isDirectory() ? (await readCertificates(resolve(path))).certificates : [];
-  } catch {
-    return [];
+    return (await readCertificates(path)).certificates;
+  } catch (error) {
+    if (!(error instanceof VerifyError)) throw error;
+    return error.code === 'ERR_MALFORMED_PEM' || error.code === 'ERR_MALFORMED_DER' ? salvage(path) : [];
   }
 }
 
@@ -28,8 +37,13 @@ async function meantBy(path: string): Promise<readonly Certificate[]> {
 export async function readExtraFile(operator: readonly Certificate[]): Promise<ExtraFile | undefined> {
   const path = process.env.NODE_EXTRA_CA_CERTS;
   if (!path) return undefined;
-  const meant = await meantBy(path);
+  const meant = await meantBy(resolve(path));
   const taken = meant.filter((each) => isAmong(operator, each));
-  const missed = meant.filter((each) => !taken.includes(each));
-  return { path, isInUse: meant.length === 0 ? operator.length > 0 : taken.length > 0, taken, missed };
+  return { path, taken, missed: meant.filter((each) => !taken.includes(each)) };
+}
+
+export function describeMissed({ path, missed }: ExtraFile): string | undefined {
+  if (missed.length === 0) return undefined;
+  const labels = abridge(missed.map(({ label }) => quote(label)));
+  return `Node does not read ${labels} in NODE_EXTRA_CA_CERTS (${path}): it takes plain PEM alone, and stops at any damage.`;
 }

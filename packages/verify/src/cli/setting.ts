@@ -10,14 +10,13 @@ import { storeOf } from '../tls/default-roots.js';
 import { parseIfReadable } from '../tls/peer.js';
 import { currentTrust } from '../tls/trust.js';
 import { type Certificate, fieldsOf } from '../x509/certificate.js';
-import { abridge, quote } from '../x509/printable.js';
 import type { Check } from './arguments.js';
 import { type Cache, openCache } from './cache.js';
 import { timeOf } from './clock.js';
-import { type ExtraFile, readExtraFile } from './extra-file.js';
+import { describeMissed, type ExtraFile, readExtraFile } from './extra-file.js';
 
 export type Warning =
-  Remark | { readonly kind: 'extra-file' | 'expires-soon' | 'distrust-date'; readonly message: string };
+  Remark | { readonly kind: 'extra-file' | 'checks-off' | 'expires-soon' | 'distrust-date'; readonly message: string };
 
 interface Trusted {
   readonly roots: TrustStore;
@@ -39,22 +38,17 @@ async function namedRoots(files: readonly string[], time: Date): Promise<Trusted
   return { roots: new TrustStore(anchors), warnings: remarks };
 }
 
-function faultsOf({ path, missed }: ExtraFile): string[] {
-  if (missed.length === 0) return [];
-  const labels = abridge(missed.map(({ label }) => quote(label)));
-  return [`Node does not read ${labels} in NODE_EXTRA_CA_CERTS (${path}): it takes one file of plain PEM.`];
-}
-
 function defaultTrust(extraFile: ExtraFile | undefined, time: Date): Trusted {
   const trust = currentTrust();
-  const faults = [trust.fileProblem ?? [], extraFile ? faultsOf(extraFile) : []].flat();
-  return {
-    roots: storeOf(trust),
-    warnings: [
-      ...faults.map((message): Warning => ({ kind: 'extra-file', message })),
-      ...(extraFile?.taken.flatMap((root) => expiryRemark(fieldsOf(root), extraFile.path, time) ?? []) ?? []),
-    ],
-  };
+  const fault = trust.fileProblem ?? (extraFile && describeMissed(extraFile));
+  const expired = extraFile?.taken.flatMap((root) => expiryRemark(fieldsOf(root), extraFile.path, time) ?? []) ?? [];
+  return { roots: storeOf(trust), warnings: fault ? [{ kind: 'extra-file', message: fault }, ...expired] : expired };
+}
+
+function uncheckedNode(): Warning[] {
+  const message =
+    'NODE_TLS_REJECT_UNAUTHORIZED=0 makes Node connect whatever its verdict, to an impostor too. Unset it.';
+  return process.env.NODE_TLS_REJECT_UNAUTHORIZED === '0' ? [{ kind: 'checks-off', message }] : [];
 }
 
 export async function prepare(check: Check): Promise<Setting> {
@@ -65,9 +59,11 @@ export async function prepare(check: Check): Promise<Setting> {
   };
   const operator = operatorRoots().flatMap(parseIfReadable);
   const extraFile = await readExtraFile(operator);
-  const trusted = check.roots.length > 0 ? await namedRoots(check.roots, time) : defaultTrust(extraFile, time);
+  const { roots, warnings } =
+    check.roots.length > 0 ? await namedRoots(check.roots, time) : defaultTrust(extraFile, time);
   return {
-    ...trusted,
+    roots,
+    warnings: [...warnings, ...uncheckedNode()],
     check,
     operator,
     extraFile,

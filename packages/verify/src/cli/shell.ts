@@ -28,7 +28,8 @@ function withoutPassword(proxy: string): string {
 
 /** The options that decide which chain is found. */
 function sameCheck(target: Target, check: Check): string[] {
-  const option = (name: string, value: string | undefined): string[] => (value ? [`--${name}`, value] : []);
+  const option = (name: string, value: string | undefined): string[] =>
+    value === undefined ? [] : [`--${name}`, value];
   return [
     typeof target === 'string' ? resolve(target) : nameOfTarget(target),
     ...option('starttls', typeof target === 'string' ? undefined : target.starttls),
@@ -46,7 +47,7 @@ function nameForNode(file: string, { extraFile }: Setting): string[] {
     isPowerShell()
       ? `$env:NODE_EXTRA_CA_CERTS = ${quoted(resolve(name))}`
       : `export NODE_EXTRA_CA_CERTS=${asWord(resolve(name))}`;
-  if (!extraFile?.isInUse) return [setTo(file)];
+  if (!extraFile?.taken.length) return [setTo(file)];
   const joined = freeName('all-ca-certs');
   const parts = [file, extraFile.path].map((name) => asWord(resolve(name)));
   const join = isPowerShell()

@@ -7,6 +7,7 @@ import { askForTLS } from '../net/starttls.js';
 import { openTunnel } from '../net/tunnel.js';
 import { leafOf, parseIfReadable } from '../tls/peer.js';
 import { presentedBy } from '../tls/presented.js';
+import { otherRuntime } from '../tls/runtime.js';
 import type { Certificate } from '../x509/certificate.js';
 import { parseCertificate } from '../x509/parse.js';
 import { explainNoConnection } from './no-connection.js';
@@ -16,7 +17,7 @@ export interface Visit {
   /** In the order in which they were sent. */
   readonly given: readonly Certificate[];
   readonly staple?: Buffer;
-  /** Absent for a file, which Node cannot judge. */
+  /** Absent for a file, which Node cannot judge, and where this is not Node. */
   readonly node?: { readonly trusted: boolean; readonly code: string | null };
 }
 
@@ -30,6 +31,16 @@ async function dial({ host, port }: Server, proxy: URL | undefined, signal: Abor
     socket.destroy();
     throw error;
   }
+}
+
+/** Bun and Deno have Node's getter, but not what lies beneath it. */
+function sentOn(socket: TLSSocket): readonly Buffer[] {
+  if (!otherRuntime()) return presentedBy(socket).all();
+  const sent = new Map<object, Buffer>();
+  for (let link = socket.getPeerX509Certificate(); link && !sent.has(link); link = link.issuerCertificate) {
+    sent.set(link, link.raw);
+  }
+  return [...sent.values()];
 }
 
 /** Only the outermost socket may be closed: Node crashes if the one beneath TLS closes during a handshake. */
@@ -48,9 +59,11 @@ async function shakeHands(socket: Socket, server: Server, name: string, signal: 
     staple = response ?? undefined;
   });
   await new Promise((resolve, reject) => secure.once('secureConnect', resolve).on('error', reject));
-  const node = { trusted: secure.authorized, code: secure.authorized ? null : String(secure.authorizationError) };
-  const sent = presentedBy(secure).all();
-  return { given: [parseCertificate(leafOf(sent)), ...sent.slice(1).flatMap(parseIfReadable)], staple, node };
+  const sent = sentOn(secure);
+  const given = [parseCertificate(leafOf(sent)), ...sent.slice(1).flatMap(parseIfReadable)];
+  if (otherRuntime()) return { given, staple };
+  const { authorized, authorizationError } = secure;
+  return { given, staple, node: { trusted: authorized, code: authorized ? null : String(authorizationError) } };
 }
 
 /** Shakes hands, and hangs up without sending anything. `name` is what the certificate must have. */
