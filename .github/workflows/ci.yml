@@ -20,6 +20,8 @@ jobs:
     steps:
       - uses: actions/checkout@v7
         with:
+          # The slow tests build an earlier release from the history.
+          fetch-depth: 0
           persist-credentials: false
       - uses: actions/setup-node@v6
         with:

@@ -1,6 +1,6 @@
 // The words of a changeset, an advisory and a report.
 import type { Release } from '../list.js';
-import { MAX_SUMMARY_LENGTH } from '../release/advisory.js';
+import { fullestSummary } from '../release/advisory.js';
 import { codeSpan, quoted } from '../text.js';
 import { type Block, partsOf } from './block.js';
 import { type BlockChange, isNew } from './changes.js';
@@ -52,9 +52,7 @@ export function summarize(changes: readonly BlockChange[]): string {
     const names = [...labels.slice(0, count), ...rest].join(', ');
     return `Outdated OneCRL: Mozilla added ${counted(changes.length, 'block')}, on certificates of ${names}`;
   };
-  let count = Math.min(labels.length, MAX_SUMMARY_LENGTH);
-  while (naming(count).length > MAX_SUMMARY_LENGTH) count--;
-  return naming(count);
+  return fullestSummary(labels.length, naming);
 }
 
 export function changesAsText(changes: readonly BlockChange[]): string {

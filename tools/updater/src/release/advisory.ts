@@ -14,7 +14,7 @@ import { SEVERITIES } from './severity.js';
 const ADVISORIES_FOLDER = 'advisories';
 
 /** GitHub's limit. */
-export const MAX_SUMMARY_LENGTH = 1024;
+const MAX_SUMMARY_LENGTH = 1024;
 
 /** From `introduced`, up to but without `fixed`. */
 export interface Interval {
@@ -73,6 +73,13 @@ const advisorySchema = z.strictObject({
   }),
 });
 export type Advisory = z.infer<typeof advisorySchema>;
+
+/** The summary that names as many of `total` things as fit. */
+export function fullestSummary(total: number, naming: (count: number) => string): string {
+  let count = Math.min(total, MAX_SUMMARY_LENGTH);
+  while (naming(count).length > MAX_SUMMARY_LENGTH) count--;
+  return naming(count);
+}
 
 export function advisoryPath(id: string): string {
   return `${ADVISORIES_FOLDER}/${id}.json`;

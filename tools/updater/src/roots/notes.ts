@@ -1,6 +1,6 @@
 // The words of a changeset and an advisory.
 import type { Release } from '../list.js';
-import { MAX_SUMMARY_LENGTH } from '../release/advisory.js';
+import { fullestSummary } from '../release/advisory.js';
 import { codeSpan, quoted } from '../text.js';
 import { isBundled } from './bundle.js';
 import { type Change, groupedByKind, type Kind, kindOf } from './changes.js';
@@ -103,7 +103,5 @@ export function summarize(changes: readonly Change[]): string {
     });
     return `Outdated root certificates: Mozilla ${clauses.join('; ')}`;
   };
-  let count = Math.min(changes.length, MAX_SUMMARY_LENGTH);
-  while (naming(count).length > MAX_SUMMARY_LENGTH) count--;
-  return naming(count);
+  return fullestSummary(changes.length, naming);
 }

@@ -104,6 +104,11 @@ async function everything(github: GitHub, now: Date): Promise<Finding[]> {
       { status: 'cannot see', text: 'Anything else on GitHub, until there is.' },
     ];
   }
+  // GitHub forgives other capitals and an old name. npm's check of provenance does not.
+  if (found.full_name !== name) {
+    const cure = `pnpm adopt --scope @NAME --repo ${found.full_name}`;
+    return [{ status: 'missing', text: `GitHub calls ${name} ${found.full_name}. Run: ${cure}` }];
+  }
   const { allow_squash_merge: canSquash, default_branch: branch } = found;
   return [
     required(!found.private, `${name} is public.`, `${name} is private, and can publish no advisory. Make it public.`),

@@ -69,6 +69,7 @@ export function setUpSteps({ repo, packages }: Names) {
     versioning: {
       title: 'Get a release of every package ready. Go on only when its pull request is open and green.',
       lines: [
+        '# Each package needs a changeset on main. "pnpm adopt" wrote one, and "pnpm changeset" writes another.',
         `gh workflow run ${RELEASE_WORKFLOW} ${here}`,
         `gh run watch ${here}`,
         `gh pr checks ${VERSION_BRANCH} ${here} --watch`,

@@ -5,7 +5,8 @@ import { serveFiles } from '@x/test-pki/servers';
 import { publishAdvisories } from '../../src/github/advisories.js';
 import { connect } from '../../src/github/client.js';
 import { startGitHub } from '../../src/rehearsal/github/server.js';
-import { editAdvisory, entry, failure, makeRepository, updateTo, write } from '../fixtures.js';
+import { configureNpm } from '../../src/rehearsal/sandbox.js';
+import { cleanEnvironment, editAdvisory, entry, failure, makeRepository, updateTo, write } from '../fixtures.js';
 
 const [a, b] = [entry('Root A'), entry('Root B')];
 const setVersion = (repository, version) =>
@@ -26,7 +27,8 @@ async function setUp(versions = ['1.0.0', '1.1.0'], lists = [[]]) {
   const [waits, lines] = [[], []];
   const client = connect(github.env, async (ms) => waits.push(ms));
   const options = { registry: new URL(url('/')), env: {}, log: (line) => lines.push(line) };
-  return { repository, github, waits, lines, publish: () => publishAdvisories(repository, client, options) };
+  const publish = (more = {}) => publishAdvisories(repository, client, { ...options, ...more });
+  return { repository, github, files, url, waits, lines, publish };
 }
 
 describe('publish-advisories', () => {
@@ -155,6 +157,17 @@ describe('publish-advisories', () => {
     github.intercept = async () => ({ status: 403, headers: { 'retry-after': '1' }, body: { message: 'Slow down' } });
     await expect(publish()).rejects.toMatchObject(failure('ERR_GITHUB', /Slow down/));
     expect(waits).toHaveLength(3);
+  });
+
+  test("publishes though npm's token has expired, and then says what to renew", async () => {
+    const { github, files, url, publish } = await setUp();
+    files['/@x%2ffallback?write=true'] = (_, response) => response.writeHead(401).end('{}');
+    const clean = cleanEnvironment();
+    const env = { ...clean, ...(await configureNpm(clean.HOME, url(''))) };
+    await expect(publish({ deprecate: true, env })).rejects.toMatchObject(
+      failure('ERR_PERMISSION', /90 days.*NPM_DEPRECATE_TOKEN/),
+    );
+    expect(github.advisories).toMatchObject([{ state: 'published' }]);
   });
 
   test('names the missing permission', async () => {

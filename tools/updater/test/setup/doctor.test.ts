@@ -68,6 +68,11 @@ describe('doctor', () => {
   test.each([
     ['a manifest with no folder', ({ manifest }) => manifest('two', url), /pnpm adopt .*--repo example\/roots/],
     ['no repository', ({ settings }) => delete settings.repository, /gh repo create example\/roots --public/],
+    [
+      'other capitals',
+      ({ settings }) => Object.assign(settings.repository, { full_name: 'Example/Roots' }),
+      /--repo Example\/Roots/,
+    ],
     ['a private repository', ({ settings }) => Object.assign(settings.repository, { private: true }), /Make it public/],
     [
       'another default branch',

@@ -66,7 +66,7 @@ export async function startGitHub(git?: Git): Promise<GitHubStandIn> {
     issues: [],
     runs: [],
     workflows: new Map(),
-    settings: newSettings(),
+    settings: newSettings(REPOSITORY),
     intercept: (_, proceed) => proceed(),
   };
   const withToken = [

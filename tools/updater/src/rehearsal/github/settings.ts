@@ -2,7 +2,13 @@ import { type Route, route } from './routes.js';
 
 /** A repository's settings. The stand-in starts with those of a new one. */
 export interface Settings {
-  repository?: { private: boolean; default_branch: string; has_issues: boolean; allow_squash_merge: boolean };
+  repository?: {
+    full_name: string;
+    private: boolean;
+    default_branch: string;
+    has_issues: boolean;
+    allow_squash_merge: boolean;
+  };
   hasPrivateReports: boolean;
   /** The branches that may use each environment, or null for any. */
   readonly environments: Map<string, string[] | null>;
@@ -11,9 +17,9 @@ export interface Settings {
   readonly secrets: Map<string, string>;
 }
 
-export function newSettings(): Settings {
+export function newSettings(full_name: string): Settings {
   return {
-    repository: { private: false, default_branch: 'main', has_issues: true, allow_squash_merge: true },
+    repository: { full_name, private: false, default_branch: 'main', has_issues: true, allow_squash_merge: true },
     hasPrivateReports: false,
     environments: new Map(),
     variables: new Map(),
