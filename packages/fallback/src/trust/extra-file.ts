@@ -3,9 +3,8 @@ import { X509Certificate } from 'node:crypto';
 import tls from 'node:tls';
 import type { Facts } from './facts.js';
 import { issuerInNodeStore } from './internals.js';
-import { mozilla } from './mozilla.js';
+import { isKnown, normalize } from './known-roots.js';
 import { isDamageNamed, readAsNode } from './operator-file.js';
-import { normalize } from './runtime-roots.js';
 import { type Contents, isNode, readContents, SEALED, start } from './settings.js';
 
 export interface ExtraFile extends Pick<Facts, 'isSealed' | 'fileProblem'> {
@@ -24,7 +23,7 @@ const MISTAKES: readonly (readonly [RegExp, string])[] = [
 
 /** The file may have changed since Node read it, or the variable have been set too late, as by dotenv. */
 function thoseNodeHas(pems: readonly string[]): readonly string[] {
-  const witnesses = pems.filter((pem) => !mozilla().has(pem) && isSelfIssued(pem));
+  const witnesses = pems.filter((pem) => !isKnown(pem) && isSelfIssued(pem));
   const unknown = witnesses.filter(isUnknownToNode);
   return unknown.length > 0 && unknown.length === witnesses.length ? [] : pems.filter((pem) => !unknown.includes(pem));
 }

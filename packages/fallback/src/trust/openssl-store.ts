@@ -20,6 +20,8 @@ export interface OpenSSLStore {
   readonly isSealed: boolean;
 }
 
+let store: OpenSSLStore | undefined;
+
 export function usesOpenSSLStore(): boolean {
   return hasFlag('--use-openssl-ca') || (buildSettings().prefersOpenSSLStore && !hasFlag('--use-bundled-ca'));
 }
@@ -50,9 +52,12 @@ export function rootsInStoreFile(contents: Contents): readonly string[] {
   return isDamaged ? [] : pems;
 }
 
+/** Read once, as OpenSSL reads its file. */
 export function readOpenSSLStore(): OpenSSLStore {
+  if (store !== undefined) return store;
   const files = readFiles();
   const isSealed = files.includes(SEALED);
   const hasBlock = (file: Contents): boolean => /-----BEGIN (?:TRUSTED |X509 )?CERTIFICATE-----/.test(String(file));
-  return { pems: files.flatMap(rootsInStoreFile), hasRoots: isSealed || files.some(hasBlock), isSealed };
+  store = { pems: [...new Set(files.flatMap(rootsInStoreFile))], hasRoots: isSealed || files.some(hasBlock), isSealed };
+  return store;
 }

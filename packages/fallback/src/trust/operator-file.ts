@@ -2,6 +2,7 @@
 // nearly the same function, but only once. So the file is cut after each END line, and OpenSSL reads each piece.
 import { X509Certificate } from 'node:crypto';
 import tls from 'node:tls';
+import { isKnown } from './known-roots.js';
 import { mozilla } from './mozilla.js';
 
 export interface Reading {
@@ -12,9 +13,24 @@ export interface Reading {
 
 const BOM = '\xef\xbb\xbf';
 
-/** OpenSSL takes 254 bytes at most for a line. From a file, a line ends at a NUL, and one that starts so ends the file. */
+const PLAIN_BLOCK = /-----BEGIN CERTIFICATE-----\n[^-]+-----END CERTIFICATE-----\n/y;
+const MAX_LINE_LENGTH = 254;
+const LINE = new RegExp(`[^\\n]{0,${MAX_LINE_LENGTH - 1}}\\n|[^\\n]{1,${MAX_LINE_LENGTH}}`, 'y');
+
+function matchAt(pattern: RegExp, text: string, position: number): string | undefined {
+  pattern.lastIndex = position;
+  return pattern.exec(text)?.[0];
+}
+
+/**
+ * OpenSSL cuts a long line into several. From a file, a line ends at a NUL, and one that starts so ends the file.
+ * The block of a known root comes whole, as if it were one line.
+ */
 function* linesOf(text: string): Generator<string> {
-  for (const [line] of text.matchAll(/[^\n]{0,253}\n|[^\n]{1,254}/g)) {
+  for (let position = 0; position < text.length; ) {
+    const block = matchAt(PLAIN_BLOCK, text, position);
+    const line = block !== undefined && isKnown(block) ? block : (matchAt(LINE, text, position) ?? '\0');
+    position += line.length;
     const nul = line.indexOf('\0');
     if (nul === 0) return;
     yield nul === -1 ? line : `${line.slice(0, nul)}\n`;
@@ -62,12 +78,7 @@ function parseWithTrailer(text: string): { readonly pem: string } | 'damage' {
 }
 
 function readPiece(piece: string): { readonly pem: string } | 'nothing' | 'damage' {
-  const begin = piece.indexOf('-----BEGIN ');
-  if (begin === -1) return 'nothing';
-  // A system's bundle is mostly Mozilla's roots, as we have them, and to parse one takes as long as a signature check.
-  const block = piece.slice(begin);
-  if ((begin === 0 || piece[begin - 1] === '\n') && mozilla().has(block)) return { pem: block };
-
+  if (!piece.includes('-----BEGIN ')) return 'nothing';
   // Unlike Node's reader of files, `X509Certificate` takes a TRUSTED CERTIFICATE, and DER. This hides both.
   const text = piece.replace(/(?<=-----(?:BEGIN|END) )TRUSTED/g, 'SKIPPED').replace(/^0/, '#');
   const first = parse(Buffer.from(text, 'latin1'));
@@ -85,8 +96,10 @@ export function readAsNode(bytes: Buffer): Reading {
     if (isSpent && !line.startsWith(BOM)) piece = '';
     piece += line;
     isSpent = false;
-    if (!line.startsWith('-----END ')) continue;
-    const found = readPiece(piece);
+    const isBlock = line.length > MAX_LINE_LENGTH;
+    if (!isBlock && !line.startsWith('-----END ')) continue;
+    const isAlone = isBlock && !piece.slice(0, -line.length).includes('-----BEGIN ');
+    const found = isAlone ? { pem: line } : readPiece(piece);
     if (found === 'damage') return { pems, isDamaged: true };
     if (found === 'nothing') {
       isSpent = true;

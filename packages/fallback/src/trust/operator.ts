@@ -5,9 +5,9 @@ import { bundleOf, firstVersionsBundle, shareOfOpenSSL } from './bundle.js';
 import { readExtraFile } from './extra-file.js';
 import { type Facts, isBlocked } from './facts.js';
 import { buildSettings } from './internals.js';
+import { compiledInRoots, normalize } from './known-roots.js';
 import { isPlainMozilla, namedIn } from './mozilla.js';
 import { readOpenSSLStore, rootsInStoreFile, usesOpenSSLStore } from './openssl-store.js';
-import { compiledInRoots, normalize } from './runtime-roots.js';
 import { environment, readContents } from './settings.js';
 
 /**

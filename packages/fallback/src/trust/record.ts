@@ -2,8 +2,9 @@
 import { isDeepStrictEqual } from 'node:util';
 import { shareOfOpenSSL } from './bundle.js';
 import { type Account, accountOf, type Facts } from './facts.js';
+import { normalize } from './known-roots.js';
 import { afterApplication, afterFirstVersion, factsAtStart } from './operator.js';
-import { listedRoots, normalize, runtimeRoots, setDefaultRoots } from './runtime-roots.js';
+import { listedRoots, runtimeRoots, setDefaultRoots } from './runtime-roots.js';
 import { type Entry, state } from './state.js';
 
 /** The same object for as long as it says the same, so that a reader may keep what it has made of it. */

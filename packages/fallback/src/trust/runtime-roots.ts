@@ -1,24 +1,11 @@
 // The runtime's default roots: what they are at first, and how they are listed and set.
 import tls from 'node:tls';
 import { FallbackError } from '../error.js';
-import { findPEMs } from '../pem.js';
-import { mozilla } from './mozilla.js';
+import { compiledInRoots } from './known-roots.js';
 import { readOpenSSLStore, usesOpenSSLStore } from './openssl-store.js';
 import { canSetRoots, isNode } from './settings.js';
 import { state } from './state.js';
 import { wrapCreateSecureContext } from './wrap-contexts.js';
-
-let compiledIn: ReadonlySet<string> | undefined;
-
-/** Each certificate by itself, in our layout. */
-export function normalize(texts: readonly string[]): string[] {
-  return texts.flatMap((text) => (mozilla().has(text) ? text : findPEMs(text)));
-}
-
-export function compiledInRoots(): ReadonlySet<string> {
-  compiledIn ??= new Set(normalize(tls.rootCertificates));
-  return compiledIn;
-}
 
 /** The roots that the runtime has before anybody adds to them. */
 export function runtimeRoots(): string[] {

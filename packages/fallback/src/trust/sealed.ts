@@ -3,9 +3,8 @@
 import { X509Certificate } from 'node:crypto';
 import { layOut } from '../pem.js';
 import { issuerInNodeStore } from './internals.js';
-import { mozilla } from './mozilla.js';
+import { isKnown } from './known-roots.js';
 import { amend, drawUp, exclusively, readFacts } from './record.js';
-import { compiledInRoots } from './runtime-roots.js';
 
 /** Of the certificates that are looked up for one peer, and of the issuers above each. */
 const MAX_CERTIFICATES = 16;
@@ -20,7 +19,7 @@ function issuersOf(der: Uint8Array): string[] {
     const { subject, issuer } = new X509Certificate(found);
     pem = pemOf(found);
     // A root that Node has compiled in is in its store whether or not the operator chose it.
-    if (compiledInRoots().has(pem) || mozilla().has(pem)) return [];
+    if (isKnown(pem)) return [];
     issuers.push(pem);
     if (subject === issuer) return issuers;
   }

@@ -1,6 +1,7 @@
 // Stock Node is the oracle for NODE_EXTRA_CA_CERTS: a process trusts the same sites before `install` and after it.
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { roots as mozillaRoots } from '@x/fallback';
 import { createLeaf, createRoot, der } from '@x/test-pki';
 import { run } from '@x/test-pki/run';
 import { identity, serveSite } from '@x/test-pki/servers';
@@ -44,9 +45,13 @@ const rarely = (usual, ...odd) =>
 const beforeLine = rarely('', ' ', '\t', BOM, '\x1a', '\0', '# ', 'x'.repeat(254), 'x'.repeat(253), '\n', '0');
 const afterLine = rarely('', ' ', '\t \r', '\x1a', '\0', '\0x', '\xe2\x80\x8b', 'x', '-', ' '.repeat(300));
 
+const [known] = mozillaRoots();
+
 const blocks = fc
   .record({
-    content: fc.constantFrom(...roots.map((root) => Buffer.from(root.pem.replace(/-----.*-----/g, ''), 'base64'))),
+    content: fc.constantFrom(
+      ...[...roots, known].map((root) => Buffer.from(root.pem.replace(/-----.*-----/g, ''), 'base64')),
+    ),
     trailer: rarely('', '\0', '0\0', 'junk'),
     label: rarely('CERTIFICATE', 'X509 CERTIFICATE', 'TRUSTED CERTIFICATE', 'PRIVATE KEY', 'certificate'),
     width: rarely(64, 76, 1, 254, 2000),
@@ -79,6 +84,7 @@ export const KNOWN_FILES = [
   ['two files with byte-order marks, joined', `${BOM}${a}${BOM}${b}`.replaceAll('\n', '\r\n'), 'ab'],
   ['two files joined on one line', `${a.trimEnd()}${b}`, ''],
   ['a blank line before END', a.replace('-----END', '\n-----END') + b, ''],
+  ["one of Mozilla's roots inside another block", `-----BEGIN CERTIFICATE-----\n${known.pem}${a}`, ''],
   ['a key and a TRUSTED CERTIFICATE', roots[0].keyPEM + a.replaceAll('CERT', 'TRUSTED CERT') + b, 'b'],
   ['a damaged key between two roots', `${a}${der.toPEM('PRIVATE KEY', Buffer.alloc(9)).replace('AAAA', '!')}${b}`, 'a'],
 ].map(([name, text, taken]) => [name, Buffer.from(text, 'latin1'), [...'abc'].map((each) => taken.includes(each))]);

@@ -1,6 +1,6 @@
 // NODE_OPTIONS puts a preload into every process of a machine, so each is measured as a whole process.
 import { execFile } from 'node:child_process';
-import { rmSync, symlinkSync } from 'node:fs';
+import { mkdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import https from 'node:https';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
@@ -43,18 +43,29 @@ async function measure(cwd: string, { name, program, flag, floor, env, atMost }:
     promisify(execFile)(process.execPath, [...args, program], { cwd, env });
   const times = await race(ROUNDS, {
     floor: start(floor),
+    package: start([flag, 'only-tls']),
     fallback: start([flag, '@x/fallback/register']),
     verify: start([flag, '@x/verify/register']),
   });
   return [
+    compare(`\`${flag}\` of a package that only loads node:tls, ${name}`, times.package, times.floor),
     compare(`\`${flag} @x/fallback/register\`, ${name}`, times.fallback, times.floor, { atMost }),
     compare(`\`${flag} @x/verify/register\`, ${name}`, times.verify, times.floor, { atMost }),
   ];
 }
 
+/** Shows how much of a preload's cost is Node's, for finding a package by its `exports`. */
+function addBarePackage(cwd: string): void {
+  const folder = join(cwd, 'node_modules/only-tls');
+  mkdirSync(folder);
+  writeFileSync(join(folder, 'package.json'), JSON.stringify({ exports: './index.cjs' }));
+  writeFileSync(join(folder, 'index.cjs'), PROGRAMS['tls.cjs']);
+}
+
 export const run: Suite = async () => {
   const root = createRoot();
   const cwd = createProject('verify', { ...PROGRAMS, 'root.pem': root.pem });
+  addBarePackage(cwd);
   symlinkSync(join(repositoryRoot, 'packages/fallback'), join(cwd, 'node_modules/@x/fallback'));
   try {
     const { port } = await listen(https.createServer(identity(createLeaf(root)), (_, response) => response.end()));

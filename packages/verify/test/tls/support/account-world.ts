@@ -40,7 +40,7 @@ const PRELUDE = `
   import { createRequire } from 'node:module';
   import tls from 'node:tls';
   const require = createRequire(import.meta.url);
-  const { ports, pem, root, block } = require('./given.json');
+  const { ports, pem, root, block, company } = require('./given.json');
   const fallback = (options) => require('@x/fallback/install').install(options).installed;
   const verify = (options) => require('@x/verify/tls').install(options).installed;
   const newAgent = () => require('@x/verify/tls').createAgent({ aia: false });
@@ -84,7 +84,10 @@ export async function createAccountWorld() {
   const pem = mapped(authorities, (authority) => authority.pem);
   const root = mapped(authorities, (authority) => asRoot(authority));
   root.dated = asRoot(authorities.dated, distrustAfter(cutoff));
-  write('given.json', JSON.stringify({ ports, pem, root, block: mapped(authorities, keyBlock) }));
+  write(
+    'given.json',
+    JSON.stringify({ ports, pem, root, block: mapped(authorities, keyBlock), company: identity(LEAVES.company) }),
+  );
   // Outside the application's folder, where the permission model can bar them.
   const file = (...names) => {
     const path = join(folder, `${names.join('-')}.pem`);

@@ -1,4 +1,5 @@
 // What a thread trusts, by real handshakes of Node's own client and of ours. `world()` is an account world.
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { run } from '@x/test-pki/run';
 
@@ -155,6 +156,24 @@ export function testOperatorsRoots(node, world, major) {
     expect(await start('return trusted()', { flags, env })).toEqual(installed);
   });
 
+  test("a server that goes by the default roots keeps the operator's under the permission model", async () => {
+    const body = `const judge = (request, response) => response.end(String(request.socket.authorized));
+      const server = https.createServer({ ...company, requestCert: true, rejectUnauthorized: false }, judge);
+      await new Promise((resolve) => server.listen(0, 'localhost', resolve));
+      const options = { ...company, host: 'localhost', port: server.address().port, agent: false };
+      const response = await new Promise((resolve) => https.get(options, resolve));
+      server.close();
+      return String(await response.toArray())`;
+    expect(await evaluate(body, { flags: [...permitted(), ...VERIFY], env: extra('company') })).toBe('true');
+  });
+
+  test("a damaged file of the system's store counts for nothing, as it does to OpenSSL", async () => {
+    const file = join(world().cwd, 'damaged.pem');
+    writeFileSync(file, `${readFileSync(world().file('own'))}-----BEGIN CERTIFICATE-----\nAAAA\n`);
+    const options = { flags: ['--use-openssl-ca'], env: { SSL_CERT_FILE: file } };
+    expect(await evaluate('return both()', options)).toEqual(['', 'mozilla early']);
+  });
+
   test("a system's store that we may not read is not taken for an empty one", async () => {
     const options = {
       flags: [...permitted(), '--use-openssl-ca', ...VERIFY],
@@ -295,6 +314,21 @@ export function testWaysAround(node, world) {
       }
       return missed`;
     expect(await evaluate(body, options)).toEqual(missed);
+  });
+
+  test("in a test runner's realm, which may be gone by the first context, a preload loads all at once", async () => {
+    const body = `const vm = require('node:vm'), realm = vm.createContext({ process, Buffer }), loaded = new Map();
+      function load(file) {
+        if (!file.startsWith('/')) return require(file);
+        if (loaded.has(file)) return loaded.get(file);
+        const exports = loaded.set(file, {}).get(file), { resolve } = createRequire(file);
+        const source = require('node:fs').readFileSync(file, 'utf8');
+        vm.compileFunction(source, ['exports', 'require'], { parsingContext: realm })(exports, (id) => load(resolve(id)));
+        return exports;
+      }
+      load(require.resolve('@x/fallback/register'));
+      return [loaded.has(require.resolve('@x/fallback')), await trusted()]`;
+    expect(await evaluate(body)).toEqual([true, 'mozilla early late']);
   });
 
   test("another's wrapper stays, whether it came before the preload or after", async () => {
