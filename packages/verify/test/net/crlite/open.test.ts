@@ -7,6 +7,7 @@ import { createManifest } from '@x/test-pki/crlite';
 import { damaged, fuzz } from '@x/test-pki/fuzz';
 import { CRLite, openCRLite } from '@x/verify/revocation';
 import { defaultCRLite } from '../../../src/net/crlite/open.js';
+import { readCache } from '../../../src/net/crlite/read.js';
 import { errorOf, outcome } from '../../outcome.js';
 import { answers, newFolder, revoking, saveCache } from './support.js';
 
@@ -101,11 +102,14 @@ test.each([
 
 test('fuzz: a damaged manifest is refused, or lists only whole files', () => {
   const dir = saveCache(both);
-  clock.mockReturnValue(1_800_000_000_000);
-  return fuzz(damaged([Buffer.from(createManifest(both, new Date(Date.now())))]), (bytes) => {
+  const date = new Date('2027-01-01');
+  return fuzz(damaged([Buffer.from(createManifest(both, date))]), (bytes) => {
     writeFileSync(join(dir, 'manifest.json'), bytes);
-    const result = outcome(() => expect([undefined, 'rrg']).toContain(answers(openCRLite({ dir }))));
-    expect(['ok', 'ERR_MALFORMED_CRLITE']).toContain(result);
+    // The fuzzer needs the real clock back, to know when to stop.
+    jest.spyOn(Date, 'now').mockReturnValue(date.getTime());
+    const { state, crlite } = readCache(dir);
+    jest.restoreAllMocks();
+    expect(['current rrg', 'stale undefined', 'damaged undefined']).toContain(`${state} ${answers(crlite)}`);
   });
 });
 
