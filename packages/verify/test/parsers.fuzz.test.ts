@@ -1,10 +1,11 @@
 // No input makes a parser hang, overflow the stack or throw anything but a VerifyError. `outcome` rethrows all else.
 import { createIntermediate, createLeaf, createRoot, der, ext, signed } from '@x/test-pki';
 import { certificateIssuer, createCrl, crlDistributionPoint, issuingDistributionPoint } from '@x/test-pki/crl';
+import { FORMS } from '@x/test-pki/forms';
 import { damaged, fuzz } from '@x/test-pki/fuzz';
 import { Certificate, parseCertificate, parseCertificates, verify } from '@x/verify';
 import { DerReader } from '@x/verify/der';
-import { decodeCSR, decodePrivateKey } from '@x/verify/pem';
+import { decodeBinary, decodeChain, decodeCSR, decodePrivateKey } from '@x/verify/pem';
 import fc from 'fast-check';
 import { outcome, storeOf } from './outcome.js';
 
@@ -107,6 +108,11 @@ test('damaged PEM', () => {
     for (const decode of [parseCertificates, decodePrivateKey, decodeCSR]) outcome(() => decode(bytes));
   });
 });
+
+test('damaged files of every form', () =>
+  fuzz(damaged(Object.values(FORMS).map((form) => Buffer.from(form([ca, root])))), (bytes) => {
+    for (const decode of [parseCertificates, decodeChain, decodeBinary]) outcome(() => decode(bytes));
+  }));
 
 test('deep nesting is no deeper to us than any other input', () => {
   let nested = der.NULL;

@@ -1,5 +1,5 @@
 // Certificates in any form, through the reader that all the commands share.
-import type { X509Certificate } from 'node:crypto';
+import { createHash, type X509Certificate } from 'node:crypto';
 import { statSync } from 'node:fs';
 import { type Remark, readCertificateFiles } from '@x/verify/files';
 import { quote } from '../errors.js';
@@ -19,6 +19,8 @@ export interface Certificates {
 }
 
 export const nameOfInput = (path: string): string => (path === '-' ? 'standard input' : path);
+
+export const sha256Of = ({ raw }: X509Certificate): string => createHash('sha256').update(raw).digest('hex');
 
 function isFolder(path: string): boolean {
   try {
@@ -44,10 +46,11 @@ export function expiryRemarks(file: string, roots: readonly X509Certificate[]): 
     const notAfter = new Date(root.validTo);
     if (!(notAfter.getTime() + 1000 <= Date.now())) return [];
     const message = `${file}: the root ${quote(nameOf(root))} expired on ${notAfter.toISOString().replace('.000', '')}.`;
-    return [{ kind: 'expired', file, message, sha256: root.fingerprint256.replaceAll(':', '').toLowerCase() }];
+    return [{ kind: 'expired', file, message, sha256: sha256Of(root) }];
   });
 }
 
-export function noteRemarks(remarks: readonly Remark[]): void {
-  for (const { message } of remarks) note(message);
+/** A certificate that one file does not offer is not left out if it is among the `written` by way of another. */
+export function noteRemarks(remarks: readonly Remark[], written?: ReadonlySet<string | undefined>): void {
+  for (const { kind, sha256, message } of remarks) if (kind !== 'not-trusted' || !written?.has(sha256)) note(message);
 }

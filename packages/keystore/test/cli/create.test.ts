@@ -52,10 +52,12 @@ describe('truststore', () => {
     expect(stderr).not.toContain('Left out');
   });
 
-  test("leaves out a root of Mozilla's that a file rejects", async () => {
+  test("leaves out a root of Mozilla's that a file rejects, but not one that it has for another purpose", async () => {
     const [shunned, kept] = roots().filter((root) => !constrained.includes(root));
-    write({ own: trustedPEM({ der: parseCertificate(shunned.pem).der }, { reject: ['serverAuth'] }) });
-    expect((await cli('truststore own --out out --iterations 2')).stderr).toContain('reject it');
+    const marked = ({ pem }, settings) => trustedPEM(parseCertificate(pem), settings);
+    write({ own: marked(shunned, { reject: ['serverAuth'] }) + marked(kept, { allow: ['emailProtection'] }) });
+    const { stderr } = await cli('truststore own --out out --iterations 2');
+    expect(stderr.match(/is left out: .*/g)).toEqual([expect.stringContaining('reject it')]);
     expect((await stored()).filter((each) => each === shunned.sha256 || each === kept.sha256)).toEqual([kept.sha256]);
   });
 

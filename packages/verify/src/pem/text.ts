@@ -26,5 +26,7 @@ const UTF16_NOISE =
 /** PEM is ASCII, so dropping NULs reads UTF-16 and UTF-32 too, and even files joined from several encodings. */
 export function asText(input: string | Uint8Array): string {
   const saved = typeof input === 'string' ? input : Buffer.from(input).toString('latin1');
-  return rewrite(saved.includes('\0') ? rewrite(saved, UTF16_NOISE) : saved, INVISIBLE);
+  // Most often a byte-order mark is all there is to drop, and that needs no copy.
+  const text = saved.includes('\0') ? rewrite(saved, UTF16_NOISE) : saved.replace(/^(?:\ufeff|\xef\xbb\xbf)/, '');
+  return rewrite(text, INVISIBLE);
 }

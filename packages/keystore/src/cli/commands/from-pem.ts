@@ -10,6 +10,7 @@ import {
   nameOfInput,
   noteRemarks,
   readCertificates,
+  sha256Of,
   sourceOf,
 } from '../certificate-files.js';
 import { type Command, counted, inFile, note, parse, UsageError } from '../command.js';
@@ -47,15 +48,19 @@ async function readFiles(paths: readonly string[], keyPassword: string | undefin
     if (key !== undefined && !keys.some((known) => known.equals(key))) keys.push(key);
     try {
       const found = await readCertificates([source]);
-      noteRemarks(found.remarks.filter(({ kind }) => kind !== 'private-key' || key === undefined));
-      noteRemarks(expiryRemarks(nameOfInput(path), found.certificates.filter(isSelfIssued)));
-      all.push(found);
+      const remarks = found.remarks.filter(({ kind }) => kind !== 'private-key' || key === undefined);
+      const expired = expiryRemarks(nameOfInput(path), found.certificates.filter(isSelfIssued));
+      all.push({ ...found, remarks: [...remarks, ...expired] });
     } catch (error) {
       if (!isAbsence(error) || key === undefined) throw error;
     }
   }
   const rejected = new Set(all.flatMap((each) => each.rejected).map((each) => each.fingerprint256));
   const certificates = all.flatMap((each) => each.certificates).filter((each) => !rejected.has(each.fingerprint256));
+  noteRemarks(
+    all.flatMap((each) => each.remarks),
+    new Set(certificates.map(sha256Of)),
+  );
   return { keys, certificates };
 }
 

@@ -1,10 +1,10 @@
-import { createHash, type X509Certificate } from 'node:crypto';
+import type { X509Certificate } from 'node:crypto';
 import { type Root, roots, source } from '@x/fallback';
 import { decodeCertificate } from '@x/verify/pem';
 import { quote } from '../../errors.js';
 import { encodePKCS7 } from '../../pkcs7.js';
 import { encodeTrustStore, fitsTrustStore } from '../../pkcs12/trust-store.js';
-import { noteRemarks, readCertificates, type Source, sourceOf } from '../certificate-files.js';
+import { noteRemarks, readCertificates, type Source, sha256Of, sourceOf } from '../certificate-files.js';
 import { type Command, counted, note, parse, UsageError } from '../command.js';
 import { writeOutputs } from '../files.js';
 import { givenPassword } from '../password.js';
@@ -24,8 +24,6 @@ interface Selection {
   readonly widened: readonly Root[];
 }
 
-const sha256Of = ({ raw }: X509Certificate): string => createHash('sha256').update(raw).digest('hex');
-
 async function select(
   files: readonly string[],
   offered: readonly Root[],
@@ -34,16 +32,16 @@ async function select(
   const sources: Source[] = [];
   for (const file of files) sources.push(await sourceOf(file));
   const { certificates, rejected, remarks } = await readCertificates(sources, { time: new Date() });
-  noteRemarks(remarks);
 
   const unwanted = new Set(rejected.map(sha256Of));
   const candidates = offered.filter(({ sha256 }) => !unwanted.has(sha256));
   const mozilla = candidates.filter((root) => fitsTrustStore(root, includeConstrained));
   const fromMozilla = new Set(mozilla.map(({ sha256 }) => sha256));
   const own = certificates.filter((each) => !fromMozilla.has(sha256Of(each)));
-  if (mozilla.length + own.length === 0) throw new UsageError('No certificate is left to write.');
 
   const written = new Set([...fromMozilla, ...own.map(sha256Of)]);
+  noteRemarks(remarks, written);
+  if (written.size === 0) throw new UsageError('No certificate is left to write.');
   const leftOut = candidates.filter(({ sha256 }) => !written.has(sha256));
   const widened = roots().filter(({ sha256, constraints }) => constraints.length > 0 && written.has(sha256));
   return { mozilla, own, leftOut, widened };
