@@ -78,7 +78,11 @@ function whyNoRoot(error: VerifyError, chain: readonly Certificate[], findings: 
   if (error.code === 'ERR_EXPIRED') return 'The root that you trust has expired: its current one must take its place.';
   if (findings.stranded !== undefined) return 'Node needs the root as well.';
   const isBroken = setting.warnings.some(({ kind }) => kind === 'extra-file');
-  const cause = isIncomplete(chain, findings) ? lackOfIssuer(findings) : whoSigned(chain);
+  const isAlsoIncomplete = chain.some(
+    (each) => !isRoot(each) && !isAmong(findings.given, each) && isAmong(findings.fetched, each),
+  );
+  const also = isAlsoIncomplete ? ' The server also leaves out its intermediate, which Node does not fetch.' : '';
+  const cause = isIncomplete(chain, findings) ? lackOfIssuer(findings) : whoSigned(chain) + also;
   return isBroken ? `Correct NODE_EXTRA_CA_CERTS first, if it was meant for this: see the warning. ${cause}` : cause;
 }
 

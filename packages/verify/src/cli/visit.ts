@@ -7,6 +7,7 @@ import { askForTLS } from '../net/starttls.js';
 import { openTunnel } from '../net/tunnel.js';
 import { leafOf, parseIfReadable } from '../tls/peer.js';
 import { presentedBy } from '../tls/presented.js';
+import { currentFull } from '../tls/process/hook.js';
 import { otherRuntime } from '../tls/runtime.js';
 import type { Certificate } from '../x509/certificate.js';
 import { parseCertificate } from '../x509/parse.js';
@@ -19,6 +20,14 @@ export interface Visit {
   readonly staple?: Buffer;
   /** Absent for a file, which Node cannot judge, and where this is not Node. */
   readonly node?: { readonly trusted: boolean; readonly code: string | null };
+}
+
+interface Call {
+  readonly server: Server;
+  /** What the certificate must have. */
+  readonly name: string;
+  readonly proxy: URL | undefined;
+  readonly rejectUnauthorized: boolean;
 }
 
 async function dial({ host, port }: Server, proxy: URL | undefined, signal: AbortSignal): Promise<Socket> {
@@ -44,14 +53,18 @@ function sentOn(socket: TLSSocket): readonly Buffer[] {
 }
 
 /** Only the outermost socket may be closed: Node crashes if the one beneath TLS closes during a handshake. */
-async function shakeHands(socket: Socket, server: Server, name: string, signal: AbortSignal): Promise<Visit> {
+async function shakeHands(
+  socket: Socket,
+  { server, name, rejectUnauthorized }: Call,
+  signal: AbortSignal,
+): Promise<Visit> {
   let outermost = socket.on('error', () => {});
   signal.addEventListener('abort', () => outermost.destroy());
   if (server.starttls !== undefined) await askForTLS(socket, server.starttls);
 
   // RFC 6066 §3: the name is sent without a trailing dot, and an IP address is not sent.
   const servername = net.isIP(name) ? undefined : name.replace(/\.$/, '');
-  const options = { socket, host: name, servername, rejectUnauthorized: false, requestOCSP: true };
+  const options = { socket, host: name, servername, rejectUnauthorized, requestOCSP: true };
   const secure: TLSSocket = tls.connect(options);
   outermost = secure;
   let staple: Buffer | undefined;
@@ -66,16 +79,24 @@ async function shakeHands(socket: Socket, server: Server, name: string, signal: 
   return { given, staple, node: { trusted: authorized, code: authorized ? null : String(authorizationError) } };
 }
 
-/** Shakes hands, and hangs up without sending anything. `name` is what the certificate must have. */
-export async function visit(server: Server, name: string, proxy: URL | undefined): Promise<Visit> {
+async function place(call: Call): Promise<Visit> {
   const attempt = new AbortController();
   try {
-    return await withDeadline(attempt, readTimeout(), server.host, async (signal) =>
-      shakeHands(await dial(server, proxy, signal), server, name, signal),
+    return await withDeadline(attempt, readTimeout(), call.server.host, async (signal) =>
+      shakeHands(await dial(call.server, call.proxy, signal), call, signal),
     );
-  } catch (error) {
-    throw await explainNoConnection(error, server, (signal) => dial(server, proxy, signal));
   } finally {
     attempt.abort();
   }
+}
+
+/** Shakes hands, and hangs up without sending anything. */
+export async function visit(server: Server, name: string, proxy: URL | undefined): Promise<Visit> {
+  const call = { server, name, proxy, rejectUnauthorized: false };
+  const first = await place(call).catch(async (error) => {
+    throw await explainNoConnection(error, server, (signal) => dial(server, proxy, signal));
+  });
+  if (first.node?.trusted !== false || currentFull() === undefined) return first;
+  // Preloaded by NODE_OPTIONS, register/full fetches intermediates only for a connection that depends on its verdict.
+  return place({ ...call, rejectUnauthorized: true }).catch(() => first);
 }

@@ -104,6 +104,11 @@ describe.each(['node-20', 'node-26'])('%s', (runtime) => {
       preload: PUBLIC_CA,
     });
     expect((await cured(patient)).error.commands).toContain('node --import @x/verify/register/full app.js');
+    patient.env.NODE_OPTIONS += ' --import @x/verify/register/full';
+    expect((await patient.examine()).node).toMatchObject({
+      trusted: true,
+      difference: expect.stringContaining('preload'),
+    });
   });
 
   test.each([
@@ -111,7 +116,7 @@ describe.each(['node-20', 'node-26'])('%s', (runtime) => {
     ['its root is sent but unknown', undefined],
   ])('a missing intermediate at a private address is saved: %s', async (_, extra) => {
     const patient = await patientOf([await publishing(), ...(extra ? [] : [root])], { extra });
-    expect((await cured(patient, '--allow-private-addresses')).status).toBe(1);
+    expect((await cured(patient, '--allow-private-addresses')).error.cure).toContain('its intermediate');
   });
 
   test('an expired intermediate, whose successor is published', async () => {
