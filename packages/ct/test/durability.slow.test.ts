@@ -23,6 +23,7 @@ afterEach(cleanUp);
 
 const withRoots = () => folderWith({ 'roots.pem': root.pem });
 const ROOTS = ['--roots', 'roots.pem'];
+const healthOf = async ({ url }) => (await fetch(`${url}/health`)).status;
 
 /** Remembers every SCT and tree head that a log gives out, and holds the log to them. */
 class Witness {
@@ -110,19 +111,29 @@ test('a first start that is killed while it writes its database leaves a folder 
 test.each([
   ['any file', 0, /File too large/],
   ['its write-ahead log', 2_000_000, /PGlite has stopped/],
-])('when PGlite cannot write %s, submissions get 503, and no promise is broken', async (_, limit, cause) => {
-  const folder = withRoots();
-  const witness = new Witness();
-  const server = await serve(folder, ...ROOTS);
-  const load = witness.load(server.url);
-  await witness.underLoad();
-  execFileSync('prlimit', [`--pid=${server.child.pid}`, `--fsize=${limit}`]);
-  await load;
-  expect((await submit(server.url, [newLeaf(), issuer])).status).toBe(503);
-  if (limit > 0) expect((await fetch(`${server.url}/health`)).status).toBe(503);
-  expect((await server.stop()).stderr).toMatch(cause);
-  await witness.audit((await serve(folder, ...ROOTS)).url);
-});
+])(
+  'when PGlite cannot write %s, submissions and /health get 503 until it can, and no promise is broken',
+  async (_, limit, cause) => {
+    const folder = withRoots();
+    const witness = new Witness();
+    const server = await serve(folder, ...ROOTS);
+    const load = witness.load(server.url);
+    await witness.underLoad();
+    const limitFiles = (bytes) => execFileSync('prlimit', [`--pid=${server.child.pid}`, `--fsize=${bytes}:`]);
+    limitFiles(limit);
+    await load;
+    expect((await submit(server.url, [newLeaf(), issuer])).status).toBe(503);
+    for (let count = 0; count < 20; count++) expect(await healthOf(server)).toBe(503);
+
+    limitFiles('unlimited');
+    await setTimeout(1100);
+    expect(await healthOf(server)).toBe(200);
+    await witness.audit(server.url);
+    expect((await submit(server.url, [newLeaf(), issuer])).status).toBe(200);
+    expect((await server.stop()).stderr).toMatch(cause);
+    await witness.audit((await serve(folder, ...ROOTS)).url);
+  },
+);
 
 test('SIGTERM under load answers what it has taken, and exits 0', async () => {
   const folder = withRoots();
@@ -191,17 +202,77 @@ describe('on PostgreSQL', () => {
 
   test('a crash of the database gives 503 until it is back, and breaks no promise', async () => {
     const { servers } = await twoFrontEnds();
-    const health = async () => (await fetch(`${servers[0].url}/health`)).status;
     const witness = new Witness();
     const loads = servers.map(({ url }) => witness.load(url));
     await witness.underLoad();
     await postgres.crash();
     await Promise.all(loads);
-    const whileDown = [await health(), await submit(servers[0].url, [newLeaf(), issuer])];
+    const whileDown = [await healthOf(servers[0]), await submit(servers[0].url, [newLeaf(), issuer])];
     await postgres.start();
     expect(whileDown).toMatchObject([503, { status: 503, body: { code: 'ERR_LOG_UNAVAILABLE' } }]);
-    expect(await health()).toBe(200);
+    expect(await healthOf(servers[0])).toBe(200);
     await witness.audit(servers[1].url);
+  });
+
+  /** The front ends' connections end, so that new ones take up the setting. */
+  const readOnly = (value) => `BEGIN READ WRITE; DO $$ BEGIN
+    EXECUTE format('ALTER DATABASE %I SET default_transaction_read_only = ${value}', current_database()); END $$; COMMIT;
+    SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity WHERE datname = current_database() AND pid <> pg_backend_pid()`;
+  const FAIL = `CREATE FUNCTION fail() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN RAISE disk_full; END $$;`;
+  const MEND = 'DROP FUNCTION fail CASCADE';
+
+  test.each([
+    ['is read-only', readOnly('on'), readOnly('off'), 503],
+    [
+      'has no room for an entry',
+      `${FAIL} CREATE TRIGGER fail BEFORE INSERT ON ct_entries FOR EACH ROW EXECUTE FUNCTION fail()`,
+      MEND,
+      200,
+    ],
+    [
+      'has no room for a head',
+      `${FAIL} CREATE TRIGGER fail BEFORE UPDATE ON ct_logs FOR EACH ROW EXECUTE FUNCTION fail()`,
+      MEND,
+      200,
+    ],
+    [
+      'fails at the commit',
+      `${FAIL} CREATE CONSTRAINT TRIGGER fail AFTER INSERT ON ct_entries INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION fail()`,
+      MEND,
+      200,
+    ],
+  ])(
+    '/health is 503 while the database %s, and recovers with no submission',
+    async (_, fault, cure, beforeAnyWrite) => {
+      const database = await postgres.createDatabase();
+      const server = await serve(withRoots(), ...ROOTS, '--database', database);
+      const known = [newLeaf(), issuer];
+      await submit(server.url, known);
+      const head = await get(server.url, 'get-sth');
+
+      await sql(database, fault);
+      expect(await healthOf(server)).toBe(beforeAnyWrite);
+      expect((await submit(server.url, [newLeaf(), issuer])).status).toBe(503);
+      expect(await healthOf(server)).toBe(503);
+      // This one needs no write, and so proves nothing.
+      await submit(server.url, known);
+      expect([await healthOf(server), await get(server.url, 'get-sth')]).toEqual([503, head]);
+
+      await sql(database, cure);
+      expect([await healthOf(server), await get(server.url, 'get-sth')]).toEqual([200, head]);
+      expect((await sql(database, 'TABLE ct_entries')).rowCount).toBe(1);
+      expect((await submit(server.url, [newLeaf(), issuer])).status).toBe(200);
+    },
+  );
+
+  test('/health is 503 while a table is locked', async () => {
+    const { database, servers } = await twoFrontEnds();
+    const blocker = new pg.Client(database);
+    await blocker.connect();
+    await blocker.query('BEGIN; LOCK ct_entries IN SHARE MODE');
+    const whileLocked = await healthOf(servers[0]);
+    await blocker.end();
+    expect([whileLocked, await healthOf(servers[0])]).toEqual([503, 200]);
   });
 
   test('front ends that are running when a backup is restored sign nothing more', async () => {

@@ -64,6 +64,12 @@ export class FrontEnd implements Endpoints {
     return this.#sequencer.idle();
   }
 
+  /** Rejects unless the log can both read its tree and add to it. */
+  async checkHealth(): Promise<void> {
+    await this.#tree.head();
+    await this.#tree.checkWritable();
+  }
+
   addChain(chain: Chain): Promise<SCT> {
     return this.#add(chain, false);
   }

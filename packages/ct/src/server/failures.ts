@@ -11,7 +11,8 @@ const STATUS: Partial<Record<CTErrorCode, number>> = { ERR_ENTRY_NOT_FOUND: 404,
 /** A client learns all about its own mistakes, and nothing about the database. */
 function classify(error: FastifyError): Failure {
   const { code, message, statusCode = 500 } = error;
-  if (code === 'ERR_DATABASE') return [503, 'ERR_LOG_UNAVAILABLE', 'The database is not answering. Try again shortly.'];
+  if (code === 'ERR_DATABASE')
+    return [503, 'ERR_LOG_UNAVAILABLE', 'The database cannot be read or written. Try again shortly.'];
   if (error instanceof VerifyError) return [400, code, message];
   if (error instanceof CTError && code !== 'ERR_DATABASE_CORRUPT') return [STATUS[error.code] ?? 400, code, message];
   if (statusCode === 413) return [413, 'ERR_BAD_REQUEST', `The body is larger than ${MAX_BODY_BYTES} bytes.`];

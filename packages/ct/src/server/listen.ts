@@ -70,7 +70,7 @@ function createApp(logs: readonly FrontEnd[]): FastifyInstance {
     return metrics.registry.metrics();
   });
   app.get('/health', async () => {
-    await Promise.all(logs.map((log) => log.getSTH()));
+    await Promise.all(logs.map((log) => log.checkHealth()));
     return { status: 'ok' };
   });
   return app;

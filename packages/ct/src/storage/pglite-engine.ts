@@ -23,27 +23,36 @@ export const CONVERSIONS = {
   serializers: { [types.BYTEA]: (bytes: Buffer) => bytes, [BYTEA_ARRAY]: encodeByteaArray },
 } as unknown as QueryOptions;
 
+export interface Engine extends PGlite {
+  /** Why it has stopped, if it has. */
+  readonly death: Error | undefined;
+}
+
 /**
  * PGlite does not notice when the PostgreSQL inside it dies, as on a full disk, and then spins for
  * ever on the next message. This one fails instead, with the cause.
  */
-export async function startEngine(dataDir?: string): Promise<PGlite> {
+export async function startEngine(dataDir?: string): Promise<Engine> {
   let death: Error | undefined;
 
   function onStderr(line: string): boolean {
     const cause = /\] (?:PANIC|FATAL): +(.*)/.exec(line)?.[1];
-    if (cause !== undefined) death ??= new Error(`PGlite has stopped (${cause}). Mend that, and start the log again.`);
+    if (cause !== undefined) death ??= new Error(`PGlite has stopped (${cause}). It starts again once it can write.`);
     return false;
   }
 
-  class Engine extends PGlite {
+  class Watched extends PGlite {
+    get death(): Error | undefined {
+      return death;
+    }
+
     override execProtocolRawSync(message: Uint8Array): Uint8Array {
       if (death !== undefined) throw death;
       return super.execProtocolRawSync(message);
     }
   }
 
-  const engine = new Engine({ dataDir, onStderr });
+  const engine = new Watched({ dataDir, onStderr });
   await engine.waitReady.catch((error) => Promise.reject(death ?? error));
   return engine;
 }

@@ -5,6 +5,7 @@ import type { PGlite, Transaction } from '@electric-sql/pglite';
 import type { Database, Queryable } from './database.js';
 import { lockFolder } from './folder-lock.js';
 import { CONVERSIONS, startEngine } from './pglite-engine.js';
+import { keepRunning, type Running } from './pglite-restart.js';
 import { corrupt } from './tables.js';
 
 const CHECKPOINT_INTERVAL_MS = 30_000;
@@ -16,11 +17,12 @@ function queryable(connection: PGlite | Transaction): Queryable {
   };
 }
 
-function wrap(engine: PGlite, release?: () => Promise<void>): Database {
+function wrap(running: Running, release?: () => Promise<void>): Database {
   let lastCheckpoint = performance.now();
   return {
-    ...queryable(engine),
+    query: async (sql, parameters) => queryable(await running.engine()).query(sql, parameters),
     async transaction(work) {
+      const engine = await running.engine();
       // PGlite has no background checkpointer: left alone, its write-ahead log grows until it closes.
       if (performance.now() - lastCheckpoint > CHECKPOINT_INTERVAL_MS) {
         lastCheckpoint = performance.now();
@@ -28,7 +30,7 @@ function wrap(engine: PGlite, release?: () => Promise<void>): Database {
       }
       return engine.transaction((transaction) => work(queryable(transaction)));
     },
-    close: () => engine.close().finally(release),
+    close: () => running.close().finally(release),
   };
 }
 
@@ -44,14 +46,14 @@ async function create(path: string): Promise<void> {
 
 /** Opens the database in a folder, which no other process may have open; or without one, a new one in memory. */
 export async function openPGlite(folder?: string): Promise<Database> {
-  if (folder === undefined) return wrap(await startEngine());
+  if (folder === undefined) return wrap(await keepRunning());
   const release = await lockFolder(folder);
   try {
     const path = resolve(folder, 'pglite');
     if (!existsSync(path)) await create(path);
     // PGlite would begin a new database in its place.
     if (!existsSync(join(path, 'PG_VERSION'))) throw corrupt(`${path} has no PG_VERSION file`);
-    return wrap(await startEngine(path), release);
+    return wrap(await keepRunning(path), release);
   } catch (error) {
     await release();
     throw error;

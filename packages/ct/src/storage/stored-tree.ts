@@ -1,6 +1,7 @@
+import { randomBytes } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import { Frontier } from '../tree/frontier.js';
-import { hashLeaf, hashSubtrees } from '../tree/hash.js';
+import { HASH_LENGTH, hashLeaf, hashSubtrees } from '../tree/hash.js';
 import { auditPath, consistencyPath, perfectSubtrees, type Span } from '../tree/shape.js';
 import type { Database } from './database.js';
 import { register } from './registry.js';
@@ -24,6 +25,12 @@ function isStale(head: Head): boolean {
   return Date.now() - head.timestamp > MAX_HEAD_AGE_MS;
 }
 
+/** A row that takes as much room as a submission would, and collides with no other. */
+function standInFor(submission: Submission, index: number): Leaf {
+  const hash = randomBytes(HASH_LENGTH);
+  return { ...submission, index, identity: hash, leafHash: hash, parentHashes: Buffer.of() };
+}
+
 /** To grow from nodes that do not give the signed root would be to fork. */
 async function readFrontier(tables: Tables, head: Head): Promise<Frontier> {
   const subtrees = perfectSubtrees({ start: 0, end: head.size });
@@ -43,6 +50,9 @@ export class StoredTree {
   readonly #tables: Tables;
   /** The largest head that this process knows to be committed. */
   #witnessed: Head;
+  /** The last batch that could not be written, until a write has worked again. */
+  #unwritten: readonly Submission[] | undefined;
+  #checking: Promise<void> | undefined;
 
   private constructor(database: Database, id: number, signer: HeadSigner, empty: Head) {
     this.#database = database;
@@ -102,9 +112,36 @@ export class StoredTree {
         fresh.push(submission);
         return submission;
       });
-      return { stamps, head: fresh.length > 0 ? await this.#grow(tables, head, fresh) : head };
+      const hasGrown = fresh.length > 0;
+      return { stamps, hasGrown, head: hasGrown ? await this.#grow(tables, head, fresh) : head };
+    }).catch((error) => {
+      this.#unwritten = submissions;
+      throw error;
     });
+    if (written.hasGrown) this.#unwritten = undefined;
     return written.stamps;
+  }
+
+  /** Rejects if an append would. It needs none to find that out, since a log that is unwell is sent no more. */
+  checkWritable(): Promise<void> {
+    this.#checking ??= this.#tryWriting().finally(() => {
+      this.#checking = undefined;
+    });
+    return this.#checking;
+  }
+
+  /** Rows that are rolled back take room, which PGlite never frees: so they are tried only after a failure. */
+  async #tryWriting(): Promise<void> {
+    const unwritten = this.#unwritten;
+    if (unwritten === undefined) {
+      return this.#database.transaction((transaction) => new Tables(transaction, this.#id).checkPermission());
+    }
+    await this.#write(async (tables, head) => {
+      await tables.tryInsert(unwritten.map((submission, offset) => standInFor(submission, head.size + offset)));
+      await tables.setHead(head);
+      return { head };
+    });
+    if (this.#unwritten === unwritten) this.#unwritten = undefined;
   }
 
   async #grow(tables: Tables, head: Head, submissions: readonly Submission[]): Promise<Head> {

@@ -83,6 +83,21 @@ export class Tables {
     );
   }
 
+  /** Fails where `insert` would, and keeps nothing. Only within a transaction. */
+  async tryInsert(leaves: readonly Leaf[]): Promise<void> {
+    await this.#connection.query('SAVEPOINT trial');
+    await this.insert(leaves);
+    await this.#connection.query('SET CONSTRAINTS ALL IMMEDIATE');
+    await this.#connection.query('ROLLBACK TO trial');
+  }
+
+  /** Fails where a table is read-only, locked or denied to us. It touches no row. Only within a transaction. */
+  async checkPermission(): Promise<void> {
+    await this.#connection.query("SET LOCAL lock_timeout = '2s'");
+    await this.insert([]);
+    await this.#query('UPDATE ct_logs SET tree_size = tree_size WHERE id = $1 AND false');
+  }
+
   /** The entries from `first` to `last`, both included, all of which must be in the tree. */
   async entries(first: number, last: number): Promise<Entry[]> {
     const entries = await this.#query<Entry>(
