@@ -41,6 +41,7 @@ export function bundleOf(pems: readonly string[]): Bundle {
 
 export function withoutConstrained(bundle: Bundle): Bundle {
   const barred = constrainedAmong(bundle.plain).map(({ pem }) => pem);
+  if (!bundle.isWhole && barred.length + bundle.constrained.length === 0) return bundle;
   const plain = bundle.plain.filter((pem) => !barred.includes(pem));
   return { ...NO_BUNDLE, plain, intermediates: bundle.intermediates };
 }

@@ -26,12 +26,14 @@ function isBlocked(list: readonly Block[] | undefined, pem: string): boolean {
   }
 }
 
-function describe(plain: number, constrained: number, isGiven: boolean): string {
-  const what = `Installed ${plain} roots${isGiven ? '' : ` of NSS ${fallback.source.nssVersion}`}`;
+function describe(plain: number, constrained: number, isWhole: boolean, roots?: readonly Root[]): string {
+  const what = `Installed ${plain} roots${isWhole ? ` of NSS ${fallback.source.nssVersion}` : ''}`;
   const runtime = otherRuntime();
   if (runtime === undefined) return `${what}, and ${constrained} more whose constraints are enforced.`;
+  const leftOut = (roots ?? fallback.roots()).filter(({ constraints }) => constraints.length > 0).length;
+  const caveat = runtime === 'Deno' ? " Deno's fetch uses none of them." : '';
   const why = `${runtime} has no way to enforce a constraint or a block on every connection`;
-  return `${what}, and left out any with constraints: ${why}.${runtime === 'Deno' ? " Deno's fetch uses none of them." : ''}`;
+  return `${what}, and left out ${leftOut} with constraints: ${why}.${caveat}`;
 }
 
 export function installRoots({ force, roots, includeConstrained, blocked }: RootOptions): InstallResult {
@@ -49,6 +51,6 @@ export function installRoots({ force, roots, includeConstrained, blocked }: Root
   const { isNew, isWhole, counts } = outcome;
   return {
     installed: true,
-    reason: isNew ? describe(counts.plain, counts.constrained, !isWhole) : 'The roots were installed already.',
+    reason: isNew ? describe(counts.plain, counts.constrained, isWhole, roots) : 'The roots were installed already.',
   };
 }
