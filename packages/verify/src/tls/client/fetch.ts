@@ -1,3 +1,4 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { createDispatcher, type PoolOptions } from './dispatcher.js';
 import { type ClientOptions, warnOfIgnored } from './options.js';
 
@@ -19,6 +20,15 @@ const INIT_MEMBERS = [
   'signal',
   'window',
 ];
+
+/** The global `fetch` may be another of ours. This member of `init` has it keep the dispatcher that it is given. */
+const CHOSEN = Symbol.for('@x/verify/dispatcher');
+
+/** There while msw or nock 14 stands in for the global `fetch`. What they let through keeps its dispatcher. */
+const MOCK = Symbol.for('fetch-interceptor');
+
+/** The dispatcher of the call that is passing through such a mock, which drops `init` and may call us again. */
+const passing = new AsyncLocalStorage<unknown>();
 
 /** `fetch` reads getters and inherited members too, so a Request can stand for `init`. Spreading would lose them. */
 function copyOf(init: object, names: readonly string[]): Record<string, unknown> {
@@ -46,18 +56,23 @@ export function createFetch(options?: ClientOptions & PoolOptions): typeof fetch
 export function createFetch(options?: ClientOptions): typeof fetch;
 export function createFetch(options: ClientOptions = {}): typeof fetch {
   const needsProxy = options?.proxy === undefined && usesEnvironmentProxy();
-  const dispatcher: unknown = createDispatcher(needsProxy ? { ...options, proxy: 'env' } : options);
-  // Taken now, because the result may become the global one.
+  const own: unknown = createDispatcher(needsProxy ? { ...options, proxy: 'env' } : options);
+  // Taken now: the result may become the global one, and so may a polyfill that knows nothing of dispatchers.
   const builtIn = fetch;
 
   return async (input, init) => {
     // Node has its own words for an `init` that is no object.
     if (init != null && Object(init) !== init) return builtIn(input, init);
+    const dispatcher: unknown = Reflect.get(init ?? {}, CHOSEN) ?? passing.getStore() ?? own;
+    if (init?.dispatcher && init.dispatcher !== dispatcher) {
+      warnOfIgnored('The option dispatcher of a verified fetch', 'It has a dispatcher of its own.');
+    }
     const members = copyOf(init ?? {}, INIT_MEMBERS);
-    if (init?.dispatcher) warnOfIgnored('The option dispatcher of a verified fetch', 'It has a dispatcher of its own.');
     // Any member of `init`, our dispatcher too, makes a Request forget its referrer.
     const isBare = input instanceof Request && Object.keys(members).length === 0;
     const kept = isBare ? copyOf(input, ['referrer', 'referrerPolicy']) : {};
-    return builtIn(input, { ...init, ...members, ...kept, dispatcher } as RequestInit);
+    const whole = { ...init, ...members, ...kept, dispatcher, [CHOSEN]: dispatcher } as RequestInit;
+    const isForMock = MOCK in globalThis && passing.getStore() === undefined;
+    return isForMock ? passing.run(dispatcher, () => fetch(input, whole)) : builtIn(input, whole);
   };
 }

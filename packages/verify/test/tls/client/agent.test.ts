@@ -149,6 +149,29 @@ test('createFetch can be the global fetch', async () => {
   expect(await (await fetch(site.url)).text()).toBe('hello');
 });
 
+test('a fetch keeps its own rules where the global fetch is another of ours, and under a mock of that', async () => {
+  const site = await serveSite(sound);
+  const lenient = createFetch({ roots });
+  const global = jest.spyOn(globalThis, 'fetch').mockImplementation(lenient);
+  const pinned = createFetch({ roots, verifyPeer: () => false });
+  await expect(pinned(site.url)).rejects.toMatchObject({ cause: { code: 'ERR_PEER_REJECTED' } });
+
+  // As msw and nock 14 do it.
+  const mark = Symbol.for('fetch-interceptor');
+  globalThis[mark] = {};
+  global.mockImplementation(async (url, init) =>
+    String(url).endsWith('mocked') ? new Response('mock') : sleep(1).then(() => lenient(new Request(url, init))),
+  );
+  try {
+    expect(await (await pinned(`${site.url}mocked`)).text()).toBe('mock');
+    await expect(pinned(site.url)).rejects.toMatchObject({ cause: { code: 'ERR_PEER_REJECTED' } });
+    expect(site.received()).toBe('');
+    expect(await (await fetch(site.url)).text()).toBe('hello');
+  } finally {
+    delete globalThis[mark];
+  }
+});
+
 test('does not resume a session once its verdict is five minutes old', async () => {
   const site = await serveSite(sound);
   const agent = createAgent({ roots });
