@@ -14,6 +14,7 @@ export interface Route {
   readonly port: number;
   /** Of idleness, as `socket.setTimeout` takes it. */
   readonly timeout?: number;
+  readonly allowHalfOpen?: boolean;
 }
 
 /**
@@ -26,7 +27,7 @@ export class Tunnel extends Duplex {
   #wire: Socket | undefined;
 
   /** Opens the tunnel, for the socket that lies on it. */
-  carry(socket: Socket, { proxy, host, port, timeout }: Route): void {
+  carry(socket: Socket, { proxy, host, port, timeout, allowHalfOpen = false }: Route): void {
     for (const name of SETTINGS) {
       const set = (...args: unknown[]): Socket => {
         this.#whenOpen((wire) => Reflect.apply(wire[name], wire, args));
@@ -35,13 +36,16 @@ export class Tunnel extends Duplex {
       Object.defineProperty(socket, name, { value: set, writable: true, configurable: true });
     }
     for (const name of ADDRESSES) Object.defineProperty(socket, name, { get: () => this.#wire?.[name] });
+    Object.assign(socket, { allowHalfOpen, address: () => this.#wire?.address() ?? {} });
     if (timeout) socket.setTimeout(timeout);
 
     const fail = (error: Error): void => void socket.destroy(error);
     socket.once('close', () => this.destroy());
     openTunnel(proxy, host, port, this.#closing.signal).then((wire) => {
       if (this.destroyed) return void wire.destroy();
-      this.#wire = wire.on('error', fail);
+      // TLS has a last message to send after the peer's end. If the peer has gone by then, nothing is lost.
+      wire.allowHalfOpen = true;
+      this.#wire = wire.on('error', (error) => wire.readableEnded || fail(error));
       wire.on('data', (chunk) => this.push(chunk) || wire.pause()).on('end', () => this.push(null));
       for (const use of this.#waiting.splice(0)) use(wire);
     }, fail);

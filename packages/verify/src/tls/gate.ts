@@ -10,11 +10,13 @@ import {
   type Handle,
   holdReads,
   holdWrites,
+  isDisconnected,
   makeWritesHoldable,
   type NewClient,
   opensslVerdict,
   releaseWrites,
   setVerdict,
+  systemError,
   type Tap,
 } from './node-internals.js';
 import { PresentedOnWire } from './presented.js';
@@ -122,7 +124,9 @@ export class Gate implements Tap {
         signal: () => this.#signal(),
       });
     } catch (error) {
-      ruling = asFailure(error);
+      // Even a promise, if that is what an application's check has returned.
+      this.#open(asFailure(error), proceed);
+      return;
     }
     if (!(ruling instanceof Promise)) this.#open(ruling, proceed);
     else if (canWait) this.#wait(ruling, proceed);
@@ -140,10 +144,17 @@ export class Gate implements Tap {
 
   #wait(ruling: Promise<Ruling>, proceed: () => void): void {
     this.#stage = 'waiting';
-    const deliver = holdReads(this.#client.socket, () => this.#keeper.onHangUp?.());
+    const deliver = holdReads(this.#client.socket, () => this.#onSilentEnd());
     // Outside the promise, so that what a listener throws is an uncaught exception, as it always is.
     const open = (outcome: Ruling): void => process.nextTick(() => this.#open(outcome, proceed, deliver));
     ruling.then(open, (error) => open(asFailure(error)));
+  }
+
+  #onSilentEnd(): void {
+    const { socket } = this.#client;
+    if (this.#stage !== 'waiting') return;
+    if (isDisconnected(socket)) socket.destroy(systemError('read', 'ECONNRESET'));
+    else this.#keeper.onHangUp?.();
   }
 
   #open(ruling: Ruling, proceed: () => void, deliver?: () => void): void {

@@ -15,8 +15,6 @@ import type { Presented } from './presented.js';
 import { enforceStaple, readStaple } from './staple.js';
 import { currentTrust, learnIssuers } from './trust.js';
 
-const VERDICT_LIFETIME = 5 * 60_000;
-
 export interface Evidence {
   readonly certificates: Presented;
   /** The OCSP response that a server stapled. */
@@ -46,8 +44,8 @@ export interface Rules {
 export interface Verdict {
   /** From the leaf to the anchor. */
   readonly chain: readonly Certificate[];
-  /** Until when a session may be resumed on the strength of it, in milliseconds since 1970. */
-  readonly expires: number;
+  /** Whether it holds still, so that a session may be resumed on the strength of it. */
+  readonly stands: () => boolean;
 }
 
 /** Under the permission model, the operator's roots come to light only when a certificate names them. */
@@ -77,17 +75,21 @@ function findChain(certificates: Presented, fetched: readonly Certificate[], rul
   }
 }
 
+/** We do not know when a CRL goes stale, so a verdict that rests on one is not used again. CRLite is asked anew. */
+function standing([leaf, issuer]: readonly Certificate[], until: number, { crls, crlite }: PathOptions): () => boolean {
+  return () => !crls && Date.now() < until && !(leaf && issuer && crlite?.status(leaf, issuer) === 'revoked');
+}
+
 /** What is left to ask of a chain that is valid: its staple. */
 function judgeStaple(chain: readonly Certificate[], { staple }: Evidence, rules: Rules): Verdict {
   const status = rules.staples ? readStaple(staple, chain, rules.path) : undefined;
   rules.observe?.({ chain, staple: status });
   if (rules.staples) enforceStaple(status, chain);
-  // We do not know when a CRL goes stale, so a verdict that rests on one is not used again.
   const limits = [
-    Date.now() + (rules.path.crls ? 0 : VERDICT_LIFETIME),
     ...chain.map((each) => fieldsOf(each).notAfter),
+    ...(status?.status === 'good' ? [status.until] : []),
   ];
-  return { chain, expires: Math.min(...limits, ...(status?.status === 'good' ? [status.until] : [])) };
+  return { chain, stands: standing(chain, Math.min(...limits), rules.path) };
 }
 
 /** For a chain whose path another has validated: whether its leaf is revoked. Throws to refuse. */

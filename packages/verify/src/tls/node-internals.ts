@@ -20,6 +20,7 @@ interface NativeCertificate {
 export interface Handle {
   /** Application bytes that OpenSSL has been given, by any way. */
   readonly bytesWritten: number;
+  readonly _secureContext?: SecureContext;
   start(): void;
   requestOCSP(): void;
   getSession(): Buffer | undefined;
@@ -41,7 +42,6 @@ interface Internals {
   _handle: Handle | null;
   readonly _tlsOptions: {
     readonly isServer?: boolean;
-    readonly secureContext?: SecureContext;
     readonly rejectUnauthorized?: boolean;
     readonly requestOCSP?: boolean;
     readonly onread?: unknown;
@@ -134,7 +134,8 @@ function attach(tap: Tap, { socket, handle }: NewClient, initialize: () => void)
   handle.onerror = (error) => {
     // Where a write drives the handshake, as in every https request, Node reports its failure as the write's.
     const isHandshake = handle.getPeerFinished() === undefined;
-    if (!isHandshake || !endWrites(handle, () => writeError('EPROTO', error.message))) onerror.call(handle, error);
+    if (!isHandshake || !endWrites(handle, () => systemError('write', 'EPROTO', error.message)))
+      onerror.call(handle, error);
   };
 }
 
@@ -146,7 +147,8 @@ export function tapClients(select: (client: NewClient) => Tap | undefined): void
   const prototype = inside(TLSSocket.prototype);
   const { _init: original } = prototype;
   prototype._init = function _init(this: TLSSocket & Internals, ...args): void {
-    const { isServer, secureContext: context, rejectUnauthorized, onread } = this._tlsOptions;
+    const { isServer, rejectUnauthorized, onread } = this._tlsOptions;
+    const context = this._handle?._secureContext;
     const client = !isServer &&
       context &&
       this._handle && {
@@ -229,9 +231,10 @@ export function releaseWrites(handle: Handle): void {
   for (const { send } of takeWrites(handle)) send();
 }
 
-function writeError(code: string, detail = ''): Error {
+/** As Node makes one for a call that has failed. */
+export function systemError(syscall: 'read' | 'write', code: string, detail = ''): Error {
   const [errno] = [...getSystemErrorMap()].find(([, [name]]) => name === code) ?? [];
-  return Object.assign(new Error(`write ${code} ${detail}`.trimEnd()), { errno, code, syscall: 'write' });
+  return Object.assign(new Error(`${syscall} ${code} ${detail}`.trimEnd()), { errno, code, syscall });
 }
 
 /** Ends the held writes as OpenSSL's would have ended. Later ones are held still. Returns whether anyone was told. */
@@ -245,7 +248,9 @@ function endWrites(handle: Handle, outcome: () => Error | null): boolean {
 /** For a socket that has closed. Node 20 reports no error then. */
 export function cancelWrites(handle: Handle, wasRefused: boolean): void {
   const error = (): Error =>
-    wasRefused ? writeError('EBADF') : writeError('ECANCELED', 'Canceled because of SSL destruction');
+    wasRefused
+      ? systemError('write', 'EBADF')
+      : systemError('write', 'ECANCELED', 'Canceled because of SSL destruction');
   endWrites(handle, () => (MAJOR <= 20 ? null : error()));
 }
 

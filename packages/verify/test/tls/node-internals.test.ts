@@ -35,7 +35,11 @@ test('_init sees the handle and the options, sets the session, and gives the han
   const secureContext = tls.createSecureContext({ ca: root.pem });
   let seen;
   jest.spyOn(tls.TLSSocket.prototype, '_init').mockImplementationOnce(function (...args) {
-    seen = { ...this._tlsOptions, before: typeof this._handle.onhandshakedone };
+    seen = {
+      ...this._tlsOptions,
+      secureContext: this._handle._secureContext,
+      before: typeof this._handle.onhandshakedone,
+    };
     _init.apply(this, args);
   });
   const socket = dial(port, { secureContext, requestOCSP: true });

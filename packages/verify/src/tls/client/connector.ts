@@ -12,8 +12,10 @@ import { type ClientOptions, type Policy, readOptions, warnOfUnverified } from '
 
 const DEFAULT_CACHED_SESSIONS = 100;
 
-/** Node's own, unless the application replaced it before this module was loaded. */
-const stockCheck = tls.checkServerIdentity.name === 'checkServerIdentity' ? tls.checkServerIdentity : undefined;
+/** Node's own, unless the application replaced it before this module was loaded. In doubt, a check is run. */
+const stockCheck = [tls.checkServerIdentity].find((check) =>
+  String(check).includes('new ERR_TLS_CERT_ALTNAME_INVALID('),
+);
 
 const acceptIdentity = (): undefined => undefined;
 
@@ -58,7 +60,7 @@ export class Connector {
       checkServerIdentity: check,
       // A peer that has hung up no longer keeps the process alive for the verdict.
       onWait: () => timer.ref(),
-      onHangUp: () => socket.authorized || socket.destroy(closedEarly()),
+      onHangUp: () => socket.destroy(closedEarly()),
       onAccept(verified, peer) {
         for (const each of [verified, socket]) markVerified(each, peer);
       },
@@ -78,7 +80,7 @@ export class Connector {
       // Ours runs it. What is no function is left for Node to refuse.
       checkServerIdentity: check === undefined || typeof check === 'function' ? acceptIdentity : check,
     });
-    if (proxy) tunnel?.carry(socket, { proxy, host, port, timeout: options.timeout });
+    if (proxy) tunnel?.carry(socket, { ...options, proxy, host, port });
 
     const { timeout } = this.policy;
     const timer = setTimeout(() => socket.destroy(tookTooLong(host, timeout)), timeout).unref();

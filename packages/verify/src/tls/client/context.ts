@@ -25,10 +25,14 @@ const CONTEXT_OPTIONS = [
 /** Gives the context for a connection: one and the same for all that add nothing to the client's own options. */
 export function shareContext(own: ConnectionOptions): (options: ConnectionOptions) => SecureContext {
   const create = (options: ConnectionOptions): SecureContext => tls.createSecureContext({ ...options, ca: [] });
-  const shared = own.secureContext ?? create(own);
+  const defaults = (): string =>
+    [tls.DEFAULT_MIN_VERSION, tls.DEFAULT_MAX_VERSION, tls.DEFAULT_CIPHERS, tls.DEFAULT_ECDH_CURVE].join();
+  let shared = { context: own.secureContext ?? create(own), defaults: defaults() };
   return (options) => {
-    const isSame = CONTEXT_OPTIONS.every((name) => Reflect.get(options, name) === Reflect.get(own, name));
-    return options.secureContext ?? (isSame ? shared : create(options));
+    if (options.secureContext) return options.secureContext;
+    if (CONTEXT_OPTIONS.some((name) => Reflect.get(options, name) !== Reflect.get(own, name))) return create(options);
+    if (shared.defaults !== defaults()) shared = { context: own.secureContext ?? create(own), defaults: defaults() };
+    return shared.context;
   };
 }
 

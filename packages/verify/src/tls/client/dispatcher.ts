@@ -36,6 +36,12 @@ function connectPlain({ policy, transport }: Connector, host: string, port: numb
   });
 }
 
+/** Node's fetch keeps a cause only if it takes it for an Error, which one from a test runner's realm is only by that name. */
+function keptAsCause(error: Error): Error {
+  const isOurs = !(net instanceof Object) && error instanceof Error;
+  return isOurs ? Object.defineProperty(error, 'constructor', { value: Error, configurable: true }) : error;
+}
+
 function opener(connector: Connector): (origin: buildConnector.Options) => Promise<Socket> {
   const sessions = new BoundedCache<Buffer>(connector.maxCachedSessions);
   return async ({ protocol, hostname: host, port: givenPort, servername: givenName }) => {
@@ -71,7 +77,7 @@ export function createDispatcher(options: ClientOptions & PoolOptions = {}): Dis
     connect(origin, callback) {
       open(origin).then(
         (socket) => callback(null, socket.setNoDelay(true).setKeepAlive(true, keepAliveMsecs)),
-        (error) => callback(error, null),
+        (error) => callback(keptAsCause(error), null),
       );
     },
   });

@@ -6,7 +6,7 @@ import type { TrustStore } from '../../path/trust-store.js';
 import { andThen } from '../and-then.js';
 import { defaultRoots } from '../default-roots.js';
 import type { Handshake, Keeper } from '../gate.js';
-import { judge } from '../judge.js';
+import { judge, type Verdict } from '../judge.js';
 import { askApplication, checkUnchanged, closedEarly, createPeer, leafOf, type Peer } from '../peer.js';
 import { showVerifiedChain } from '../verified-chain.js';
 import type { Policy } from './options.js';
@@ -25,7 +25,10 @@ export interface Attempt {
 interface Remembered {
   readonly peer: Peer;
   readonly roots: TrustStore;
+  readonly stands: Verdict['stands'];
 }
+
+const VERDICT_LIFETIME = 5 * 60_000;
 
 /** What the connections of one client share. */
 export class Keepers {
@@ -69,10 +72,7 @@ export class Keepers {
 
   #recall({ host }: Attempt, leaf: Buffer): Peer | undefined {
     const earlier = this.#verdicts.get(keyOf(host, leaf));
-    if (earlier?.roots !== this.#roots()) return undefined;
-    const [certificate, issuer] = earlier.peer.chain;
-    const isRevoked = certificate && issuer && this.#policy.path.crlite?.status(certificate, issuer) === 'revoked';
-    return isRevoked ? undefined : earlier.peer;
+    return earlier?.roots === this.#roots() && earlier.stands() ? earlier.peer : undefined;
   }
 
   #judge(handshake: Handshake, { host, checkServerIdentity }: Attempt): Peer | Promise<Peer> {
@@ -80,13 +80,14 @@ export class Keepers {
     const { socket, certificates, signal } = handshake;
     if (verifyPeer) certificates.affordable();
     const rules = { path, host: checkHost ? host : null, staples: true, issuers: this.#issuers, signal };
-    return andThen(judge(handshake, rules), ({ chain, expires }) => {
+    return andThen(judge(handshake, rules), ({ chain, stands }) => {
       if (socket.destroyed) throw closedEarly();
       const peer = createPeer(certificates.known(), chain);
       showVerifiedChain(handshake, chain);
       const refusal = checkServerIdentity?.(host, socket.getPeerCertificate(true));
       if (refusal) throw refusal;
-      this.#verdicts.set(keyOf(host, leafOf(certificates.linked())), { peer, roots: this.#roots() }, expires);
+      const remembered = { peer, roots: this.#roots(), stands };
+      this.#verdicts.set(keyOf(host, leafOf(certificates.linked())), remembered, Date.now() + VERDICT_LIFETIME);
       return peer;
     });
   }

@@ -13,16 +13,17 @@ import { andThen, orElse } from '../and-then.js';
 import { readAIA } from '../client/options.js';
 import { storeOf } from '../default-roots.js';
 import type { Handshake, Ruling } from '../gate.js';
-import { judge, judgeStatus, type Rules, type Verdict } from '../judge.js';
+import { type Evidence, judge, judgeStatus, type Rules, type Verdict } from '../judge.js';
 import type { Failure } from '../node-internals.js';
 import { leafOf, parseIfReadable } from '../peer.js';
 import { presentedList } from '../presented.js';
 import { blockListOf, type Trust } from '../trust.js';
 import { showVerifiedChain } from '../verified-chain.js';
-import { acceptedChain } from './accepted-chain.js';
+import { acceptedChains } from './accepted-chain.js';
+import type { Reach } from './screen.js';
 import type { Setting } from './setting.js';
 
-export interface Case extends Pick<Setting, 'crl' | 'full'> {
+export interface Case extends Setting {
   readonly handshake: Handshake;
   readonly trust: Trust;
   readonly rejectsUnauthorized: boolean;
@@ -30,8 +31,8 @@ export interface Case extends Pick<Setting, 'crl' | 'full'> {
 
 export interface Finding {
   readonly ruling?: Ruling;
-  /** Until when a session may be resumed on the strength of it. Default: until trust changes. */
-  readonly expires?: number;
+  /** Whether a session may still be resumed on the strength of it. Default: until trust changes. */
+  readonly stands?: Verdict['stands'];
 }
 
 /** How OpenSSL says that it found no root. Any other code names a fault that it would have found with the root too. */
@@ -59,16 +60,23 @@ function heardStore(trust: Trust): TrustStore {
 }
 
 /** All that the process trusts. Where `install` has left it alone, that is what OpenSSL has and no more. */
-function wholeStore(trust: Trust): TrustStore {
+function everyRoot(trust: Trust): TrustStore {
   if (trust.isInstalled) return storeOf(trust);
   const store = untouchedRoots.get(trust) ?? new TrustStore(trust.given.flatMap(parseIfReadable));
   untouchedRoots.set(trust, store);
   return store;
 }
 
+/** A context keeps the roots that it was made with, as in Node. The blocks are today's. */
+function wholeStore({ trust, trustOfContext = trust }: Case): TrustStore {
+  if (trustOfContext === trust || trust.isSealed) return everyRoot(trust);
+  return everyRoot(trustOfContext).withBlocked(trust.isInstalled ? blockListOf(trust.blocked).blocks : []);
+}
+
 /** The host is left to Node, or to the application's own checkServerIdentity. */
 function rulesOf({ handshake, full, crl }: Case, roots: TrustStore): Rules {
-  const crls = crl ? [crl].flat() : undefined;
+  const lists = [crl || []].flat();
+  const crls = lists.length > 0 ? lists : undefined;
   if (full === undefined) return { host: null, path: { roots, crls } };
   const download = readAIA(full.aia, 'env');
   return {
@@ -95,7 +103,7 @@ function refuseHostInCommonName(chain: readonly Certificate[]): void {
 
 /** Has the judge find a path among `roots`, within the clients' default time. */
 function hear(matter: Case, roots: TrustStore): Finding | Promise<Finding> {
-  const { handshake, full, rejectsUnauthorized } = matter;
+  const { handshake, rejectsUnauthorized } = matter;
   // A connection that goes on whatever we say is not worth a second reading of its certificates.
   const evidence = rejectsUnauthorized
     ? handshake
@@ -103,10 +111,10 @@ function hear(matter: Case, roots: TrustStore): Finding | Promise<Finding> {
   const verdict = judge(evidence, rulesOf(matter, roots));
   const inTime = (pending: Promise<Verdict>): Promise<Verdict> =>
     withDeadline(new AbortController(), readTimeout(), 'the server', () => pending);
-  return andThen(verdict instanceof Promise ? inTime(verdict) : verdict, ({ chain, expires }) => {
+  return andThen(verdict instanceof Promise ? inTime(verdict) : verdict, ({ chain, stands }) => {
     refuseHostInCommonName(chain);
     showVerifiedChain(handshake, chain);
-    return { ruling: null, expires: full ? expires : Math.min(...chain.map((each) => fieldsOf(each).notAfter)) };
+    return { ruling: null, stands };
   });
 }
 
@@ -127,9 +135,10 @@ export function hearRefusal(matter: Case, failure: Failure): Finding | Promise<F
   if (!mayBeMended && !isHeard()) return {};
 
   return orElse(
-    () => hear(matter, mayBeMended ? wholeStore(trust) : heard),
+    () => hear(matter, mayBeMended ? wholeStore(matter) : heard),
     (error): Finding => {
       if (!(error instanceof VerifyError) || error.certificate === undefined || !lacksRoot) return {};
+      if (error.code === 'ERR_REVOCATION_UNKNOWN' && failure.code === 'UNABLE_TO_GET_CRL') return {};
       if (error.code !== 'ERR_UNKNOWN_ISSUER') return { ruling: withWaysOut(error, matter) };
       // Node's own error, for those who look for its code, with what became of the downloads.
       const [downloads] = / (?:Could not fetch|Gave up after) .*/s.exec(error.message) ?? [];
@@ -144,7 +153,7 @@ function withWaysOut(error: VerifyError, { full }: Case): VerifyError {
 
 /** A chain that OpenSSL has accepted, though the server sent `blocked`. It stands only if a path goes round that. */
 export function hearBlock(matter: Case, blocked: Buffer): Finding | Promise<Finding> {
-  const roots = wholeStore(matter.trust);
+  const roots = wholeStore(matter);
   return orElse(
     () => hear(matter, roots),
     (error): Finding => {
@@ -157,15 +166,25 @@ export function hearBlock(matter: Case, blocked: Buffer): Finding | Promise<Find
 }
 
 /** A chain that OpenSSL has accepted. Its path is not judged again, but its leaf may have been revoked. */
-export function checkStatus(matter: Case, isShownPathVerified: boolean): Finding {
-  const { handshake, trust } = matter;
-  const roots = wholeStore(trust);
-  const chain = acceptedChain(handshake.certificates, roots, isShownPathVerified);
-  if (chain.length === 0) return {};
-  try {
-    return { expires: judgeStatus(chain, handshake, rulesOf({ ...matter, crl: undefined }, roots)).expires };
-  } catch (error) {
-    if (!(error instanceof VerifyError)) throw error;
-    return { ruling: error };
-  }
+export function checkStatus(matter: Case, reach: Reach): Finding | Promise<Finding> {
+  const { certificates, staple } = matter.handshake;
+  const roots = wholeStore(matter);
+  const [leaf] = parseIfReadable(leafOf(reach.sent));
+  if (leaf === undefined) return {};
+  const rules = rulesOf({ ...matter, crl: undefined }, roots);
+  // Without its issuer, nobody can speak for a leaf that is not its own.
+  const evidenceFor = (chain: Certificate[]): Evidence =>
+    chain.length > 1 || leaf.isSelfIssued ? { certificates, staple } : { certificates };
+  return orElse(
+    () => {
+      const chains = acceptedChains(leaf, reach, roots, staple !== undefined);
+      if (chains === undefined) return hear(matter, roots);
+      const verdicts = chains.map((chain) => judgeStatus(chain, evidenceFor(chain), rules).stands);
+      return { stands: () => verdicts.every((stands) => stands()) };
+    },
+    (error): Finding => {
+      if (!(error instanceof VerifyError)) throw error;
+      return { ruling: error };
+    },
+  );
 }

@@ -2,13 +2,14 @@
 import { syncBuiltinESMExports } from 'node:module';
 import tls, { type SecureContext, type SecureContextOptions } from 'node:tls';
 import { type NewClient, type Tap, tapClients } from '../node-internals.js';
+import { currentTrust } from '../trust.js';
 import /* defer */ * as keeper from './keeper.js';
 import type { Full, Setting } from './setting.js';
 
 /** Shared by every copy of this package in a thread, of any version: add fields, and never change one. */
 interface Hook {
   /** The contexts that were made without `ca`, and so trust the default roots. */
-  readonly contexts: WeakMap<SecureContext, Pick<SecureContextOptions, 'crl'>>;
+  readonly contexts: WeakMap<SecureContext, Pick<Setting, 'crl' | 'trustOfContext'>>;
   /** That of the copy that was installed last. */
   gateFor(client: NewClient, setting: Setting): Tap | undefined;
   full?: Full;
@@ -36,7 +37,7 @@ function createHook(): Hook {
   tls.createSecureContext = new Proxy(tls.createSecureContext, {
     apply(create, self, args: [SecureContextOptions?]) {
       const context = Reflect.apply(create, self, args);
-      if (!args[0]?.ca) hook.contexts.set(context, { crl: args[0]?.crl });
+      if (!args[0]?.ca) hook.contexts.set(context, { crl: args[0]?.crl, trustOfContext: hook.full && currentTrust() });
       return context;
     },
   });
@@ -44,7 +45,7 @@ function createHook(): Hook {
 
   tapClients((client) => {
     const made = hook.contexts.get(client.context);
-    return made && hook.gateFor(client, { crl: made.crl, full: hook.full, firstJudge: shared[FIRST_JUDGE] });
+    return made && hook.gateFor(client, { ...made, full: hook.full, firstJudge: shared[FIRST_JUDGE] });
   });
   return hook;
 }

@@ -13,10 +13,9 @@ import type { Setting } from './setting.js';
 const REMEMBERED_LEAVES = 1000;
 
 /** How a leaf last fared. */
-interface Precedent {
-  readonly ruling: Ruling;
+interface Precedent extends Finding {
   readonly refusal: Failure | null;
-  readonly full: Setting['full'];
+  readonly setting: Setting;
 }
 
 /** What is known under one state of trust, and forgotten with it. */
@@ -34,8 +33,8 @@ function recordsOf(trust: Trust): Records {
   return found;
 }
 
-function afterRefusal(matter: Case, failure: Failure, { firstJudge, crl }: Setting): Finding | Promise<Finding> {
-  const { handshake, rejectsUnauthorized } = matter;
+function afterRefusal(matter: Case, failure: Failure): Finding | Promise<Finding> {
+  const { handshake, rejectsUnauthorized, firstJudge, crl } = matter;
   if (currentTrust().isSealed) learnIssuers(handshake.certificates.linked());
   const trust = currentTrust();
   const heard = matter.full || trust.heard.length > 0 ? appeal.hearRefusal({ ...matter, trust }, failure) : {};
@@ -47,11 +46,9 @@ function afterRefusal(matter: Case, failure: Failure, { firstJudge, crl }: Setti
 }
 
 function afterAcceptance(matter: Case, since: number): Finding | Promise<Finding> {
-  const { handshake, trust, full } = matter;
-  const { screen } = recordsOf(trust);
-  const blocked = trust.isInstalled ? screen.findBlocked(handshake.certificates, since) : undefined;
+  const { blocked, ...reach } = recordsOf(matter.trust).screen.look(matter.handshake.certificates, since);
   if (blocked !== undefined) return appeal.hearBlock(matter, blocked);
-  return full ? appeal.checkStatus(matter, screen.showsVerifiedPath(handshake.certificates, since)) : {};
+  return matter.full ? appeal.checkStatus(matter, reach) : {};
 }
 
 export function gateFor(client: NewClient, setting: Setting): Gate | undefined {
@@ -64,7 +61,9 @@ export function gateFor(client: NewClient, setting: Setting): Gate | undefined {
   function mayResume(leaf: Buffer): boolean {
     const found = recordsOf(currentTrust()).precedents.get(leaf.toString('latin1'));
     // A server that was refused may have mended its chain since, which only a full handshake would show.
-    precedent = found && found.full === full && !(found.refusal && rejectsUnauthorized) ? found : undefined;
+    const isAlike = found?.setting.full === full && found?.setting.crl === crl;
+    const stands = found && isAlike && !(found.refusal && rejectsUnauthorized) && found.stands?.() !== false;
+    precedent = stands ? found : undefined;
     return precedent !== undefined || leaf.length === 0;
   }
 
@@ -73,11 +72,11 @@ export function gateFor(client: NewClient, setting: Setting): Gate | undefined {
     const [leaf] = handshake.certificates.linked();
     if (leaf === undefined) return undefined;
     const failure = handshake.failure();
-    const matter = { handshake, trust: currentTrust(), full, crl, rejectsUnauthorized };
-    const found = failure ? afterRefusal(matter, failure, setting) : afterAcceptance(matter, since);
-    return andThen(found, ({ ruling, expires }) => {
-      precedent = { ruling, refusal: ruling === undefined ? failure : ruling, full };
-      recordsOf(matter.trust).precedents.set(leaf.toString('latin1'), precedent, expires);
+    const matter = { handshake, trust: currentTrust(), ...setting, rejectsUnauthorized };
+    const found = failure ? afterRefusal(matter, failure) : afterAcceptance(matter, since);
+    return andThen(found, ({ ruling, stands }) => {
+      precedent = { ruling, stands, refusal: ruling === undefined ? failure : ruling, setting };
+      recordsOf(matter.trust).precedents.set(leaf.toString('latin1'), precedent);
       return ruling;
     });
   }

@@ -32,31 +32,42 @@ function nameAndKey(der: Buffer): string {
   return der.toString('latin1', subject.header, spki.end);
 }
 
+/** Certificates among which are all that OpenSSL took from the server, leaf first. */
+export interface Reach {
+  readonly sent: readonly Buffer[];
+  /** Whether they are its path, in order, up to a root that it has. */
+  readonly isPath: boolean;
+}
+
 /** Screens handshakes under one state of trust. */
 export class Screen {
   readonly #trust: Trust;
   readonly #blocks: BlockList;
   #roots: ReadonlySet<string> | undefined;
-  /** Chains, as shown, that could not be inferred but had nothing blocked behind them: their leaves have a clear path. */
-  readonly #cleared = new BoundedCache<true>(1000);
+  /** For a chain, as shown, that could not be inferred: all that came with it. That holds a clear path for its leaf. */
+  readonly #cleared = new BoundedCache<readonly Buffer[]>(200);
 
   constructor(trust: Trust) {
     this.#trust = trust;
     this.#blocks = blockListOf(trust.blocked);
   }
 
-  /** A certificate that the server sent and that may be blocked, if any can have been in OpenSSL's path. */
-  findBlocked(certificates: PresentedOnWire, since: number): Buffer | undefined {
-    const isSuspect = (der: Buffer): boolean => mayBeBlocked(this.#blocks, der);
+  /** What OpenSSL can have used, and one of those certificates that may be blocked. */
+  look(certificates: PresentedOnWire, since: number): Reach & { readonly blocked?: Buffer } {
+    const findBlocked = (list: readonly Buffer[]): Buffer | undefined =>
+      this.#trust.isInstalled ? list.find((der) => mayBeBlocked(this.#blocks, der)) : undefined;
     const linked = certificates.linked();
-    const shown = linked.find(isSuspect);
-    if (shown || this.#blocks.blocks.length === 0 || this.showsVerifiedPath(certificates, since)) return shown;
+    const isPath = this.#showsVerifiedPath(certificates, since);
+    const shown = findBlocked(linked);
+    if (isPath || shown) return { sent: linked, isPath, blocked: shown };
 
     const key = Buffer.concat(linked).toString('latin1');
-    if (this.#cleared.get(key)) return undefined;
-    const hidden = certificates.all().find(isSuspect);
-    if (hidden === undefined) this.#cleared.set(key, true, Date.now() + CLEARANCE_LIFETIME);
-    return hidden;
+    const earlier = this.#cleared.get(key);
+    if (earlier !== undefined) return { sent: earlier, isPath };
+    const sent = certificates.all();
+    const blocked = findBlocked(sent);
+    if (blocked === undefined) this.#cleared.set(key, sent, Date.now() + CLEARANCE_LIFETIME);
+    return { sent, isPath, blocked };
   }
 
   /**
@@ -65,7 +76,7 @@ export class Screen {
    * its dates and is not in the path yet. So they agree while each link is within its dates and new. Node may stop
    * early, though: the links must reach a certificate that is its own issuer, or that has a root's name and key.
    */
-  showsVerifiedPath(certificates: PresentedOnWire, since: number): boolean {
+  #showsVerifiedPath(certificates: PresentedOnWire, since: number): boolean {
     const links = certificates.linked();
     try {
       const isAgreed = (der: Buffer, index: number): boolean =>

@@ -81,6 +81,34 @@ test('a check that throws nothing in particular still refuses', async () => {
   await expect(connect({ port, roots, checkServerIdentity })).rejects.toMatchObject({ code: 'ERR_PEER_REJECTED' });
 });
 
+test('a check that returns a promise refuses, as in Node', async () => {
+  const site = await serveSite(sound);
+  const agent = createAgent({ roots, checkServerIdentity: async () => null });
+  const refusal = await new Promise((resolve) =>
+    https.get(site.url, { agent }).on('error', (error) => resolve([error])),
+  );
+  await site.drained();
+  expect([typeof refusal[0].then, site.received()]).toEqual(['function', '']);
+});
+
+test("runs a check that was put in the place of Node's before we were loaded, whatever its name", async () => {
+  const code = await evaluate(
+    `import tls from 'node:tls';
+     tls.checkServerIdentity = function checkServerIdentity() { return Object.assign(new Error(), { code: 'PINNED' }); };
+     const [{ TrustStore }, { connect }] = [await import('@x/verify'), await import('@x/verify/tls')];
+     answer(await connect({ port: given.port, roots: new TrustStore([given.root]) }).catch((error) => error.code));`,
+    { port: (await serveSite(sound)).port, root: root.pem },
+  );
+  expect(code).toBe('PINNED');
+});
+
+test("follows a later change of Node's defaults", async () => {
+  const [site, agent] = [await serveSite({ ...sound, maxVersion: 'TLSv1.2' }), createAgent({ roots })];
+  expect(await get(site.url, { agent })).toBe('hello');
+  jest.replaceProperty(tls, 'DEFAULT_MIN_VERSION', 'TLSv1.3');
+  await expect(get(site.url, { agent })).rejects.toMatchObject({ code: 'EPROTO' });
+});
+
 test('connect fails at once when the socket under it closes, and its signal outlasts the verdict', async () => {
   const socket = net.connect((await listen(net.createServer())).port, '127.0.0.1');
   await once(socket, 'connect');
@@ -115,6 +143,15 @@ describe('through a proxy', () => {
     expect((await once(first, 'error'))[0].code).toBe('ECONNRESET');
     await sleep(20).then(() => agent.destroy());
     await silent.drained();
+  });
+
+  test('a socket closes when the server has ended it', async () => {
+    const { port } = await listen(tls.createServer(sound, (socket) => socket.end('bye')));
+    const proxy = await serveProxy();
+    const socket = await connect({ port, roots, proxy: proxy.url });
+    expect(socket.address().address).toBe('127.0.0.1');
+    expect(await once(socket.resume(), 'close')).toEqual([false]);
+    await proxy.drained();
   });
 
   test('a large body arrives whole, and an idle connection does not keep the process alive', async () => {

@@ -55,6 +55,22 @@ test('refuses a blocked intermediate, whatever stands before it', async () => {
   expect(await visit(chains)).toEqual(chains.map(() => 'ERR_REVOKED'));
 });
 
+test("covers a TLSSocket of one's own, however it comes by its context", async () => {
+  const { port } = await serveSite(identity(leaf, blocked));
+  const codes = await installed(
+    `const net = await import('node:net');
+     const options = [{}, { credentials: tls.createSecureContext() }, { secureContext: tls.createSecureContext() }];
+     answer(await Promise.all(options.map(async (each) => {
+       const socket = new tls.TLSSocket(net.connect(given.port, '127.0.0.1'), each);
+       socket._start();
+       await once(socket, 'secure');
+       return [socket.ssl.verifyError()?.code, socket.destroy()][0];
+     })));`,
+    { port },
+  );
+  expect(codes).toEqual(Array(3).fill('ERR_REVOKED'));
+});
+
 test('accepts no order of look-alikes and strays around a blocked intermediate', async () => {
   const lower = createIntermediate(blocked);
   const decoys = [...lookAlikes, createIntermediate(root, { ...twinOf(lower), ...lapsed }), root, intermediate, lower];

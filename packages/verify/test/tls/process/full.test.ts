@@ -249,6 +249,30 @@ describe('with a look-alike of the issuer before the real one', () => {
     expect(await visitAll(await Promise.all(sites))).toEqual(['ERR_MUST_STAPLE', 'ERR_MUST_STAPLE']);
   });
 
+  test('nor where the root is known to its context alone', async () => {
+    const own = createRoot();
+    const forged = createRoot({ subject: own.subject });
+    const certificate = createLeaf(own, { ...withoutKeyId, extensions: [ext.mustStaple()] });
+    const sites = [[forged, forged], [certificate, forged], [own]].map(([signer, ...sent]) => {
+      const staple = createOCSPResponse({ certificate, issuer: { ...signer, subject: own.subject } });
+      return serveSite({ ...identity(certificate, ...sent), staple });
+    });
+    const outcomes = await installed(
+      `const secureContext = tls.createSecureContext();
+       secureContext.context.addCACert(given.root);
+       answer(await Promise.all(given.ports.map((port) => viaTLS(port, { secureContext }))));`,
+      { root: own.pem, ports: (await Promise.all(sites)).map(({ port }) => port) },
+    );
+    expect(outcomes).toEqual(['ERR_MUST_STAPLE', 'ERR_MUST_STAPLE', 'hello']);
+  });
+
+  test("a look-alike with the CA's own key does not lift the CA's demand for a staple", async () => {
+    const demanding = createIntermediate(root, { extensions: [ext.mustStaple()] });
+    const twin = createRoot({ subject: demanding.subject, key: demanding.privateKey, ...lapsed });
+    const site = await serveSite(identity(createLeaf(demanding), twin, demanding));
+    expect(await visitAll([site, site])).toEqual(['ERR_MUST_STAPLE', 'ERR_MUST_STAPLE']);
+  });
+
   test('the preload finds the CRLite cache, and asks it about the real issuer', async () => {
     const chains = [];
     const issuers = cases.map(({ issuer, forged, rest }) => {
@@ -272,6 +296,23 @@ describe('with a look-alike of the issuer before the real one', () => {
     expect(await under('@x/verify/register/full')).toEqual([...each, ...each]);
     expect(await under('@x/verify/register')).toEqual(Array(6).fill('hello'));
   });
+});
+
+test('a context keeps the roots that it was made with, and a session outlasts five minutes', async () => {
+  const later = createRoot();
+  const [site, other] = [await serveSite(identity(createLeaf(root))), await serveSite(identity(createLeaf(later)))];
+  const outcomes = await installed(
+    `const secureContext = tls.createSecureContext();
+     install({ roots: given.wider });
+     const agent = new https.Agent();
+     await viaHTTPS(given.port, { agent });
+     const soon = Date.now() + 600_000;
+     Date.now = () => soon;
+     answer([await viaHTTPS(given.port, { agent }), await viaTLS(given.other), await viaTLS(given.other, { secureContext })]);`,
+    { wider: [asRoot(root), asRoot(later)], port: site.port, other: other.port },
+  );
+  expect(outcomes).toEqual(['hello', 'hello', NO_ISSUER]);
+  expect(site.resumed).toEqual([false, true]);
 });
 
 test("on a system's store, fetches for that store's roots and trusts no more", async () => {

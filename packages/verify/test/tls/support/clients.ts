@@ -1,12 +1,7 @@
 // One request through each kind of client. Each resolves to the body, or rejects with the connector's error.
 import https from 'node:https';
 import { text } from 'node:stream/consumers';
-import { runInThisContext } from 'node:vm';
-import { VerifyError } from '@x/verify';
 import { type ClientOptions, connect, createAgent, createDispatcher, createFetch } from '@x/verify/tls';
-
-// The built-in fetch keeps a cause only if it is an Error of Node's own realm, and jest runs us in another.
-Object.setPrototypeOf(VerifyError.prototype, runInThisContext('Error.prototype'));
 
 export function get(url: string, options: https.RequestOptions): Promise<string> {
   return new Promise((resolve, reject) => {
