@@ -16,7 +16,7 @@ jobs:
   # Includes the slow tests, which run the packages on Node 16 and 18, Bun and Deno.
   everything:
     runs-on: ubuntu-latest
-    timeout-minutes: 60
+    timeout-minutes: 90
     steps:
       - uses: actions/checkout@v7
         with:
@@ -27,6 +27,7 @@ jobs:
         with:
           node-version: 20
           package-manager-cache: false
+      - uses: mamba-org/setup-micromamba@v2.0.2
       - run: bash .ci/run --without-shared
 
   test:
