@@ -11,14 +11,14 @@ export interface Check {
   readonly within: string;
   /** Its source text, on one line. */
   readonly code: string;
-  /** A statement is skipped. An expression is given a value. */
-  readonly becomes: 'skipped' | 'undefined' | 'true' | 'false';
+  /** A statement is skipped, and a call that acts is omitted. Any other expression is given a value. */
+  readonly becomes: 'skipped' | 'omitted' | 'undefined' | 'true' | 'false';
 }
 
 type Node = Expression | Statement;
 type Change = readonly [node: object, becomes: Check['becomes']];
 
-/** Throws and calls are always checks. With `hasRules`, so is every condition. */
+/** Throws, and calls that check or refuse, are always checks. With `hasRules`, so is every condition. */
 export function findChecks(source: string, hasRules: boolean): Check[] {
   // Spans count bytes from an arbitrary base. The semicolon shows where that is.
   const { body, span } = parseSync(`;${source}`, { syntax: 'typescript', target: 'esnext' });
@@ -55,14 +55,25 @@ function refusalsIn(node: Node): Change[] {
   if (node.type === 'ExpressionStatement') {
     return /(?:^|\.)(?:budget\.spend|warnings\.push)$/.test(calleeOf(node.expression)) ? [[node, 'skipped']] : [];
   }
-  return /(?:^|\.)check\w*$/.test(calleeOf(node)) ? [[node, 'undefined']] : [];
+  if (isRefusingCall(node)) return [[node, 'omitted']];
+  return /(?:^|\.)(?:(?:check|enforce)\w*|throwIfAborted)$/.test(calleeOf(node)) ? [[node, 'undefined']] : [];
+}
+
+/** Where there is I/O, a refusal is not thrown: it rejects, or ends a socket with an error. */
+function isRefusingCall(node: Node): boolean {
+  if (node.type !== 'CallExpression') return false;
+  const name = calleeOf(node).split('.').at(-1) ?? '';
+  if (name === 'destroy' || name === 'abort') return node.arguments.length > 0;
+  return /^refuse|^(?:reject|fail)$/.test(name);
 }
 
 /** Such as `context.budget.spend`. Empty for anything but a call. */
 function calleeOf(node: Node): string {
   if (node.type !== 'CallExpression') return '';
   const parts = [...nodesIn(node.callee)];
-  return parts.flatMap((part) => (part.type === 'Identifier' ? [part.value] : [])).join('.');
+  return parts
+    .flatMap((part) => ('value' in part && /^(?:Identifier|PrivateName)$/.test(part.type) ? [part.value] : []))
+    .join('.');
 }
 
 function conditionsIn(node: Node): Change[] {

@@ -7,14 +7,18 @@ export interface Mutant extends Check {
   readonly file: string;
 }
 
-/** Puts every mutant of a file behind a switch, so that it is compiled once. trial.ts defines `$switch`. */
+function switchAround({ id, becomes, code }: Mutant): { open: string; close: string } {
+  if (becomes === 'skipped') return { open: `{ if (!$switch.skips(${id})) `, close: ' }' };
+  if (becomes === 'omitted') return { open: `($switch.skips(${id}) ? undefined : (`, close: '))' };
+  // These cannot be moved into a function.
+  if (/\b(?:await|yield)\b/.test(code)) return { open: `($switch.skips(${id}) ? ${becomes} : (`, close: '))' };
+  return { open: `$switch.evaluate(${id}, ${becomes}, () => (`, close: '))' };
+}
+
+/** Puts every mutant of a file behind a switch, so that it is compiled once. trial.ts and build.ts define `$switch`. */
 export function instrument(source: string, mutants: readonly Mutant[]): string {
   const outermostFirst = mutants.toSorted((a, b) => a.start - b.start || b.end - a.end);
-  const marks = outermostFirst.map(({ id, start, end, becomes }) =>
-    becomes === 'skipped'
-      ? { start, end, open: `{ if (!$switch.skips(${id})) `, close: ' }' }
-      : { start, end, open: `$switch.evaluate(${id}, ${becomes}, () => (`, close: '))' },
-  );
+  const marks = outermostFirst.map((mutant) => ({ ...mutant, ...switchAround(mutant) }));
   const insertions = [
     ...marks.map(({ end, close }) => ({ at: end, text: close })).reverse(),
     ...marks.map(({ start, open }) => ({ at: start, text: open })),

@@ -1,9 +1,10 @@
-// A temporary copy of @x/verify, in which mutants are compiled and tried. The work tree is only read.
+// A temporary repository with a copy of @x/verify, in which mutants are compiled and tried.
+// The work tree is only read.
 import { spawnSync } from 'node:child_process';
-import { cpSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import type { Fate } from './trial.js';
+import type { Fate, Outcome } from './trial.js';
 
 const REPOSITORY = fileURLToPath(new URL('../../..', import.meta.url));
 export const PACKAGE: string = join(REPOSITORY, 'packages/verify');
@@ -13,6 +14,7 @@ const MINUTE = 60_000;
 /** The TypeScript files in some folders of `parent`, as paths from there. */
 export function filesIn(parent: string, folders: readonly string[]): string[] {
   return folders
+    .filter((folder) => existsSync(join(parent, folder)))
     .flatMap((folder) =>
       readdirSync(join(parent, folder), { recursive: true, encoding: 'utf8' }).map((name) => join(folder, name)),
     )
@@ -20,24 +22,41 @@ export function filesIn(parent: string, folders: readonly string[]): string[] {
     .sort();
 }
 
-export async function fillSandbox(sandbox: string): Promise<void> {
-  for (const name of ['src', 'test', 'package.json']) {
-    cpSync(join(PACKAGE, name), join(sandbox, name), { recursive: true });
+/** The sandbox's copy of @x/verify. */
+export const copyIn = (sandbox: string): string => join(sandbox, 'repository/packages/verify');
+
+/** Tests find the build by way of test-pki's own place, so that is copied too. The rest is linked. */
+const COPIED = ['packages/verify', 'tools/test-pki'];
+
+function mirror(folder: string, repository: string): void {
+  mkdirSync(join(repository, folder));
+  for (const name of readdirSync(join(REPOSITORY, folder))) {
+    const path = join(folder, name);
+    const [from, to] = [join(REPOSITORY, path), join(repository, path)];
+    if (COPIED.some((copied) => `${copied}/`.startsWith(`${path}/`))) mirror(path, repository);
+    else if (!COPIED.includes(folder) || name === 'node_modules') symlinkSync(from, to);
+    else if (name !== 'dist') cpSync(from, to, { recursive: true });
   }
-  symlinkSync(join(PACKAGE, 'node_modules'), join(sandbox, 'node_modules'));
+}
+
+export async function fillSandbox(sandbox: string): Promise<void> {
+  const repository = join(sandbox, 'repository');
+  mirror('', repository);
+  symlinkSync(join(REPOSITORY, '../shared'), join(sandbox, 'shared'));
 
   const { default: base } = await import(join(REPOSITORY, 'jest.config.js'));
   const config = {
     ...base,
-    rootDir: REPOSITORY,
-    roots: [join(sandbox, 'test')],
-    modulePaths: [join(REPOSITORY, 'node_modules')],
+    rootDir: repository,
+    roots: [join(copyIn(sandbox), 'test')],
     cacheDirectory: join(sandbox, 'cache'),
     setupFilesAfterEnv: [fileURLToPath(new URL('trial.ts', import.meta.url))],
-    testTimeout: 10 * MINUTE,
+    // A mutant may leave a socket open.
+    forceExit: true,
+    testTimeout: 60 * MINUTE,
     moduleNameMapper: {
-      '^@x/verify$': join(sandbox, 'src/index.ts'),
-      '^@x/verify/(\\w+)$': join(sandbox, 'src/$1/index.ts'),
+      '^@x/test-pki$': '<rootDir>/tools/test-pki/src/index.ts',
+      '^@x/test-pki/(.+)$': '<rootDir>/tools/test-pki/src/$1.ts',
       ...base.moduleNameMapper,
     },
   };
@@ -64,13 +83,21 @@ function runJest(sandbox: string, testFile: string, ids: readonly number[]): Res
   const ledger = join(sandbox, 'ledger.json');
   writeFileSync(ledger, JSON.stringify(ids));
   const jest = ['--experimental-vm-modules', join(REPOSITORY, 'node_modules/jest/bin/jest.js'), '--runInBand'];
-  const { status, stderr, error } = spawnSync(
+  const { stderr, error } = spawnSync(
     process.execPath,
-    [...jest, '--config', join(sandbox, 'jest.json'), '--runTestsByPath', join(sandbox, 'test', testFile)],
-    { env: { ...process.env, MUTATE_LEDGER: ledger }, encoding: 'utf8', timeout: 20 * MINUTE },
+    [...jest, '--config', join(sandbox, 'jest.json'), '--runTestsByPath', join(copyIn(sandbox), 'test', testFile)],
+    {
+      env: { ...process.env, MUTATE_LEDGER: ledger },
+      encoding: 'utf8',
+      maxBuffer: Number.POSITIVE_INFINITY,
+      timeout: 120 * MINUTE,
+    },
   );
-  if (status !== 0) {
-    throw new Error(`${testFile} must pass without a mutant, however often each test runs.\n${error ?? stderr}`);
+  // Jest's status says nothing, since it also counts what a mutant throws from a callback.
+  const { fates, failures = [], unrepeatable = [] }: Partial<Outcome> = JSON.parse(readFileSync(ledger, 'utf8'));
+  if (fates === undefined || failures.length > 0) {
+    throw new Error(`${testFile} must pass without a mutant.\n${failures.join('\n') || (error ?? stderr)}`);
   }
-  return JSON.parse(readFileSync(ledger, 'utf8'));
+  for (const name of unrepeatable) console.error(`     left out, since it cannot run twice: ${name}`);
+  return fates;
 }

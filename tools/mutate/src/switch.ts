@@ -4,9 +4,19 @@ export class Switch {
   active: number | undefined;
   /** The mutants that would have made a difference, had they been in force. */
   readonly reached = new Set<number>();
+  readonly #onReached: ((id: number) => void) | undefined;
+
+  constructor(onReached?: (id: number) => void) {
+    this.#onReached = onReached;
+  }
+
+  #reach(id: number): void {
+    if (!this.reached.has(id)) this.#onReached?.(id);
+    this.reached.add(id);
+  }
 
   skips(id: number): boolean {
-    if (this.active === undefined) this.reached.add(id);
+    if (this.active === undefined) this.#reach(id);
     return id === this.active;
   }
 
@@ -18,7 +28,7 @@ export class Switch {
       isSame = value === mutated;
       return value;
     } finally {
-      if (!isSame) this.reached.add(id);
+      if (!isSame) this.#reach(id);
     }
   }
 }

@@ -1,55 +1,98 @@
 // Jest loads this before a test file. Each test runs as it is, and then once for each living mutant that it reached.
 // Loading a file costs far more than a test does, so one load serves every mutant.
 import { readFileSync, writeFileSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { clearTimeout, setTimeout } from 'node:timers';
 import { types } from 'node:util';
 import { runInThisContext } from 'node:vm';
 import { addEventHandler } from 'jest-circus';
+import { prepareChildren, reachedByChildren } from './children.js';
 import { Switch } from './switch.js';
 
 /** `tainted`: the test failed, and went on failing without the mutant. Some mutant has spoilt a cache. */
 export type Fate = 'killed' | 'timed out' | 'survived' | 'tainted';
 
-/** A file that holds the ids of the mutants to try, and is overwritten with the fate of each. */
+export interface Outcome {
+  readonly fates: [id: number, fate: Fate][];
+  /** Why each test that fails without a mutant does so. */
+  readonly failures: string[];
+  /** Tests that cannot pass twice in a process. They would seem to kill anything, so they are given no mutant. */
+  readonly unrepeatable: string[];
+}
+
+type Test = () => unknown;
+
+interface Block {
+  readonly parent?: Block;
+  readonly hooks: readonly { readonly type: string; readonly fn: unknown }[];
+}
+
+/** A file that holds the ids of the mutants to try, and is overwritten with the outcome. */
 const ledger = process.env.MUTATE_LEDGER ?? '';
 const ids: number[] = JSON.parse(readFileSync(ledger, 'utf8'));
 const fates = new Map<number, Fate>(ids.map((id) => [id, 'survived']));
+const failures: string[] = [];
+const unrepeatable: string[] = [];
 
 const $switch = new Switch();
 Object.assign(globalThis, { $switch });
 
+/** Ends the run that is under way. */
+let interrupt: (fate: Fate) => void = () => {};
+
+function activate(mutant: number | undefined): void {
+  $switch.active = mutant;
+  prepareChildren(dirname(ledger), mutant);
+}
+
 /** Only `vm` can stop a loop that never ends. */
-function runWithin(milliseconds: number, test: () => unknown): unknown {
+function runWithin(milliseconds: number, test: Test): unknown {
   const key = Symbol.for('mutate.test');
   Object.assign(runInThisContext('globalThis'), { [key]: test });
   return runInThisContext("globalThis[Symbol.for('mutate.test')]()", { timeout: Math.ceil(milliseconds) });
 }
 
-async function fateOf(test: () => unknown, limit: number, mutant?: number): Promise<Fate> {
-  $switch.active = mutant;
+async function fateOf(test: Test, limit: number, mutant?: number): Promise<Fate> {
+  activate(mutant);
+  const interrupted = new Promise<Fate>((resolve) => {
+    interrupt = resolve;
+  });
+  const timer = setTimeout(interrupt, limit, 'timed out');
   try {
-    await runWithin(limit, test);
-    return 'survived';
+    return await Promise.race([interrupted, Promise.resolve(runWithin(limit, test)).then((): Fate => 'survived')]);
   } catch (error) {
     const isTimeout = types.isNativeError(error) && 'code' in error && error.code === 'ERR_SCRIPT_EXECUTION_TIMEOUT';
     return isTimeout ? 'timed out' : 'killed';
   } finally {
-    $switch.active = undefined;
+    clearTimeout(timer);
+    activate(undefined);
   }
 }
 
-async function tryMutants(test: () => unknown): Promise<void> {
+function hooksOf(block: Block | undefined, type: string): Test[] {
+  if (block === undefined) return [];
+  const own = block.hooks.filter((hook) => hook.type === type).map(({ fn }) => fn as Test);
+  return type === 'beforeEach' ? [...hooksOf(block.parent, type), ...own] : [...own, ...hooksOf(block.parent, type)];
+}
+
+async function tryMutants(name: string, test: Test, block: Block): Promise<void> {
   if (![...fates.values()].includes('survived') || [...fates.values()].includes('tainted')) return;
   $switch.reached.clear();
+  activate(undefined);
   const started = performance.now();
   await test();
   const limit = 5000 + 10 * (performance.now() - started);
+  const runAgain = async (mutant?: number): Promise<Fate> => {
+    for (const hook of [...hooksOf(block, 'afterEach'), ...hooksOf(block, 'beforeEach')]) await hook();
+    return fateOf(test, limit, mutant);
+  };
 
-  const reached = [...$switch.reached].filter((id) => fates.get(id) === 'survived');
-  // A test that cannot pass twice would seem to kill anything.
-  if (reached.length > 0) await test();
-  for (const id of reached) {
-    const fate = await fateOf(test, limit, id);
-    const isTainted = fate !== 'survived' && (await fateOf(test, limit)) !== 'survived';
+  const reached = new Set([...$switch.reached, ...reachedByChildren(dirname(ledger))]);
+  const living = [...reached].filter((id) => fates.get(id) === 'survived');
+  if (living.length > 0 && (await runAgain()) !== 'survived') return void unrepeatable.push(name);
+  for (const id of living) {
+    const fate = await runAgain(id);
+    const isTainted = fate !== 'survived' && (await runAgain()) !== 'survived';
     fates.set(id, isTainted ? 'tainted' : fate);
     if (isTainted) return;
   }
@@ -57,8 +100,16 @@ async function tryMutants(test: () => unknown): Promise<void> {
 
 addEventHandler((event) => {
   if (event.name === 'test_start') {
-    const test = event.test.fn as () => unknown;
-    event.test.fn = () => tryMutants(test);
+    const { name, fn, parent } = event.test;
+    event.test.fn = () => tryMutants(name, fn as Test, parent);
+    // Its own limit is for one run.
+    event.test.timeout = undefined;
   }
-  if (event.name === 'run_finish') writeFileSync(ledger, JSON.stringify([...fates]));
+  // An exception that nothing caught.
+  if (event.name === 'error') interrupt('killed');
+  if (event.name === 'test_fn_failure') failures.push(`${event.test.name}: ${event.error}`);
+  if (event.name === 'hook_failure' && event.hook.type.startsWith('before')) failures.push(`A hook: ${event.error}`);
+  if (event.name === 'run_finish') {
+    writeFileSync(ledger, JSON.stringify({ fates: [...fates], failures, unrepeatable } satisfies Outcome));
+  }
 });

@@ -51,6 +51,34 @@ test('each mutant switches off its own check and no other', () => {
   });
 });
 
+test('a refusal that is not thrown is a check, and so is one that is awaited', async () => {
+  const source = `async function gate(socket, reject, checkPeer, peer) {
+    socket.destroy();
+    socket.destroy('late');
+    reject('bad');
+    checkPeer(await peer);
+  }`;
+  const found = findChecks(source, false).map((check, id) => ({ ...check, id, file: 'gate.ts' }));
+  const callsUnder = async (active, $switch = new Switch()) => {
+    const calls = [];
+    const note = (what) => void calls.push(what ?? 'closed');
+    const gate = new Function('$switch', `${instrument(source, found)}; return gate`);
+    await gate(Object.assign($switch, { active }))({ destroy: note }, note, note, Promise.resolve('peer'));
+    return calls.join(' ');
+  };
+  expect(await Promise.all([undefined, ...found.keys()].map((id) => callsUnder(id)))).toEqual([
+    'closed late bad peer',
+    'closed bad peer',
+    'closed late peer',
+    'closed late bad',
+  ]);
+
+  // They return nothing either way, and yet they make a difference.
+  const $switch = new Switch();
+  await callsUnder(undefined, $switch);
+  expect([...$switch.reached]).toEqual([0, 1, 2]);
+});
+
 test.each([-2, 2, 6])('the mutants that %d reaches are those that change its result', (n) => {
   const { $switch, result } = run(n);
   const changing = mutants.filter(({ id }) => run(n, id).result !== result).map(({ id }) => id);
