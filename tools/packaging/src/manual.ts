@@ -1,7 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { repositoryRoot } from '@x/test-pki';
-import { publishedPackages } from './packed.js';
 
 export interface Page {
   /** From the repository's root. */
@@ -9,15 +8,15 @@ export interface Page {
   readonly text: string;
 }
 
-export function manualPages(): Page[] {
+export function manualPages(root: string = repositoryRoot): Page[] {
   const paths = [
-    ...readdirSync(repositoryRoot),
-    ...readdirSync(join(repositoryRoot, 'docs')).map((file) => `docs/${file}`),
-    ...publishedPackages().map(({ folder }) => `packages/${folder}/README.md`),
+    ...readdirSync(root),
+    ...readdirSync(join(root, 'docs')).map((file) => `docs/${file}`),
+    ...readdirSync(join(root, 'packages')).map((folder) => `packages/${folder}/README.md`),
   ];
   return paths
     .filter((path) => path.endsWith('.md'))
-    .map((path) => ({ path, text: readFileSync(join(repositoryRoot, path), 'utf8') }));
+    .map((path) => ({ path, text: readFileSync(join(root, path), 'utf8') }));
 }
 
 export interface Example {

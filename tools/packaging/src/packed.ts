@@ -2,11 +2,18 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { repositoryRoot } from '@x/test-pki';
 
-/** A path in what .ci/pack has made: `tarballs`, `project` or `from-git`. */
+/** A path in what .ci/pack has made: `tarballs`, `project`, `pnp`, `released` or `from-git`. */
 export function packedPath(...parts: string[]): string {
   const folder = join(repositoryRoot, '.cache', 'packed');
   if (!existsSync(folder)) throw new Error('Nothing is packed: run .ci/pack');
   return join(folder, ...parts);
+}
+
+/** A path in the working tree of the first release. */
+export function releasePath(...parts: string[]): string {
+  const folder = join(repositoryRoot, '.cache', 'release');
+  if (!existsSync(join(folder, 'built'))) throw new Error('The first release is not built: run .ci/release');
+  return join(folder, 'source', ...parts);
 }
 
 export interface PublishedPackage {
