@@ -69,11 +69,17 @@ function asFailure(thrown: unknown): Failure {
   return (thrown as Failure) || new VerifyError('ERR_PEER_REJECTED', `A check of the peer threw ${String(thrown)}.`);
 }
 
+function cannotWait(): VerifyError {
+  const message = 'The verdict had to wait, but something wrote to this socket or reads from it below its stream.';
+  return new VerifyError('ERR_UNSUPPORTED_RUNTIME', message);
+}
+
 export class Gate implements Tap {
   readonly wantsStaple: boolean;
   readonly #client: NewClient;
   readonly #keeper: Keeper;
   #stage: 'new' | 'holding' | 'waiting' | 'open' = 'new';
+  #isWrapped = false;
   #staple: Buffer | undefined;
   #closing: AbortController | undefined;
 
@@ -107,9 +113,14 @@ export class Gate implements Tap {
     this.#client.socket.destroy(new VerifyError('ERR_PEER_CHANGED', 'The peer renegotiated before it was verified.'));
   }
 
+  onWrapped(): void {
+    this.#isWrapped = true;
+    if (this.#stage === 'waiting') this.#client.socket.destroy(cannotWait());
+  }
+
   onFinished(proceed: () => void): void {
     const { socket, handle } = this.#client;
-    const canWait = this.#stage === 'holding' && handle.bytesWritten === 0;
+    const canWait = this.#stage === 'holding' && handle.bytesWritten === 0 && !this.#isWrapped;
     let ruling: Ruling | Promise<Ruling>;
     try {
       ruling = this.#keeper.rule({
@@ -132,8 +143,7 @@ export class Gate implements Tap {
     else if (canWait) this.#wait(ruling, proceed);
     else {
       ruling.catch(() => {});
-      const message = 'The verdict had to wait, but something wrote to this socket or reads from it below its stream.';
-      this.#open(new VerifyError('ERR_UNSUPPORTED_RUNTIME', message), proceed);
+      this.#open(cannotWait(), proceed);
     }
   }
 

@@ -89,6 +89,8 @@ export interface Tap {
   onStaple(staple: Buffer | undefined): void;
   /** A handshake begins: the first, or a renegotiation. */
   onHello(): void;
+  /** Another TLS socket is laid over this one. It writes and reads at the handle, where nothing can be held. */
+  onWrapped(): void;
   /** Node hears of the handshake, and acts on `verifyError`, only when `proceed` is called. */
   onFinished(proceed: () => void): void;
 }
@@ -146,6 +148,7 @@ function attach(tap: Tap, { socket, handle }: NewClient, initialize: () => void)
 export function tapClients(select: (client: NewClient) => Tap | undefined): void {
   const prototype = inside(TLSSocket.prototype);
   const { _init: original } = prototype;
+  const taps = new WeakMap<object, Tap>();
   prototype._init = function _init(this: TLSSocket & Internals, ...args): void {
     const { isServer, rejectUnauthorized, onread } = this._tlsOptions;
     const context = this._handle?._secureContext;
@@ -161,6 +164,9 @@ export function tapClients(select: (client: NewClient) => Tap | undefined): void
     const tap = client && select(client);
     if (client && tap) attach(tap, client, () => original.apply(this, args));
     else original.apply(this, args);
+    if (tap) taps.set(this, tap);
+    const [below] = args;
+    if (below instanceof TLSSocket) taps.get(below)?.onWrapped();
   };
 }
 

@@ -103,6 +103,26 @@ describe.each(VERSIONS)('under %s', (maxVersion) => {
     expect(servers.map(({ repository }) => repository.requests.length)).toEqual([1, 1, 1, 1, 1, 1, 1, 0, 0]);
   });
 
+  test('TLS that is laid over a socket while its verdict waits sends nothing', async () => {
+    let received = '';
+    const { leaf } = await pointing();
+    const server = await listen(
+      tls.createServer({ ...identity(leaf), maxVersion }, (socket) => {
+        socket.on('error', () => {}).on('data', (data) => (received += data));
+      }),
+    );
+    const code = await installed(
+      `import { subscribe } from 'node:diagnostics_channel';
+       const socket = tls.connect({ port: given.port, host: 'localhost' });
+       // The only request of this process is the download.
+       subscribe('http.client.request.start', () => tls.connect({ socket }).on('error', () => {}));
+       answer(await outcome(once(socket, 'secureConnect')));`,
+      { port: server.port },
+    );
+    await server.drained();
+    expect({ code, received }).toEqual({ code: 'ERR_UNSUPPORTED_RUNTIME', received: '' });
+  });
+
   test('an incomplete chain costs one download, and its sessions resume', async () => {
     const { leaf, repository } = await pointing();
     const site = await serveSite({ ...identity(leaf), maxVersion });
