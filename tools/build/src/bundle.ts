@@ -53,6 +53,10 @@ export async function bundleCommonJS(job: Job): Promise<void> {
   const { commonJS, isPortable } = job.plan;
   if (commonJS.length === 0) return;
   const entries = new Map(commonJS.map((name) => [sourceOf(job.folder, name), `${name}.cjs`]));
+  const groups = Object.entries(job.plan.chunks).map(([name, modules]) => ({
+    name,
+    test: (id: string) => modules.some((module) => sourceOf(job.folder, module) === id),
+  }));
   const bundle = (more: BuildOptions): Promise<RolldownOutput> =>
     build({
       ...optionsFor(job, commonJS, [deferInCommonJS(entries), builtInsWithoutRequire]),
@@ -61,6 +65,7 @@ export async function bundleCommonJS(job: Job): Promise<void> {
         format: 'cjs',
         exports: 'named',
         esModule: true,
+        codeSplitting: { groups },
         strict: true,
         dynamicImportInCjs: false,
         generatedCode: { symbols: false },

@@ -12,6 +12,7 @@ interface Manifest {
   readonly bin?: Readonly<Record<string, string>>;
   readonly dependencies?: Readonly<Record<string, string>>;
   readonly engines: { readonly node: string };
+  readonly chunks?: Plan['chunks'];
 }
 
 /** Each list has names such as `tls/index`. */
@@ -26,6 +27,8 @@ export interface Plan {
   /** Entries whose `module` condition, which only bundlers read, is a `NAME.mjs` of its own. */
   readonly forBundlers: readonly string[];
   readonly commands: readonly string[];
+  /** Each holds the modules named, with all that they import and no earlier chunk has. The bundler splits the rest. */
+  readonly chunks: Readonly<Record<string, readonly string[]>>;
   readonly dependencies: readonly string[];
   /** Such as `node20.19`. */
   readonly target: string;
@@ -44,9 +47,14 @@ export function sourceOf(folder: string, name: string): string {
 
 /** `command` is what the package's launcher in bin/ imports. */
 export function readPlan(folder: string, command = 'cli/main'): Plan {
-  const { name, exports, bin, dependencies, engines }: Manifest = JSON.parse(
-    readFileSync(join(folder, 'package.json'), 'utf8'),
-  );
+  const {
+    name,
+    exports,
+    bin,
+    dependencies,
+    engines,
+    chunks = {},
+  }: Manifest = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
   const commonJS = namesIn(exports, 'cjs');
   const main = exports['.'];
   return {
@@ -56,6 +64,7 @@ export function readPlan(folder: string, command = 'cli/main'): Plan {
     isPortable: typeof main === 'object' && namesIn(main.module, 'js').includes(MAIN),
     forBundlers: namesIn(exports, 'mjs'),
     commands: bin === undefined ? [] : [command],
+    chunks,
     dependencies: Object.keys(dependencies ?? {}),
     target: engines.node.replace('>=', 'node'),
   };
