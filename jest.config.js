@@ -7,6 +7,9 @@ export default {
   testMatch: [slow ? '**/test/**/*.slow.test.ts' : '**/test/**/*.test.ts'],
   testPathIgnorePatterns: ['/node_modules/', ...(slow ? [] : ['\\.slow\\.test\\.ts$'])],
   testTimeout: 1000 * ((slow ? 600 : 60) + Number(process.env.FUZZ_SECONDS ?? 0)),
+  // Jest would leave a core idle, which on a small machine is half of them.
+  maxWorkers: '100%',
+  workerIdleMemoryLimit: '1GB',
   extensionsToTreatAsEsm: ['.ts'],
   transform: { '\\.ts$': ['@swc/jest', { jsc: { target: 'es2022', experimental: { keepImportAttributes: true } } }] },
   moduleNameMapper: {
