@@ -1,16 +1,19 @@
 // A limit on size does not bound the work well: two bytes can be a name that costs as much as a whole key does.
 import { VerifyError } from '../errors.js';
 
-/** Reading is synchronous, so one allowance at a time is in force, and the readers need not pass it along. */
-let current: Allowance | undefined;
+/** Reading is synchronous, so the readers need not pass these along. A folder's covers those of its files. */
+const inForce: Allowance[] = [];
+
+const BYTES_AN_ITEM = 16;
 
 /** How many items of lists, such as names and extensions, may be read from one input. A certificate has about 20. */
 export class Allowance {
   readonly #limit: number;
   #spent = 0;
 
-  constructor(limit: number) {
-    this.#limit = limit;
+  /** For an input that may have so many bytes. */
+  constructor(maxBytes: number) {
+    this.#limit = Math.floor(maxBytes / BYTES_AN_ITEM);
   }
 
   spend(items: number): void {
@@ -21,18 +24,18 @@ export class Allowance {
   }
 
   cover<T>(read: () => T): T {
-    current = this;
+    inForce.push(this);
     try {
       const result = read();
       // In case `read` took the error for a fault of some part that it can do without.
       this.spend(0);
       return result;
     } finally {
-      current = undefined;
+      inForce.pop();
     }
   }
 }
 
 export function spend(items: number): void {
-  current?.spend(items);
+  for (const allowance of inForce) allowance.spend(items);
 }

@@ -98,8 +98,10 @@ export class DerReader {
   /** Every element that is left, as in a SEQUENCE OF. */
   all(tag?: number): DerReader[] {
     const elements: DerReader[] = [];
-    while (this.#cursor < this.#end) elements.push(this.read(tag));
-    spend(elements.length);
+    while (this.#cursor < this.#end) {
+      spend(1);
+      elements.push(this.read(tag));
+    }
     return elements;
   }
 

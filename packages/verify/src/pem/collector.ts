@@ -36,7 +36,6 @@ const ENCRYPTION_HEADERS = /^[^!-~]*Proc-Type: ?4,ENCRYPTED[^!-~]+DEK-Info: ?([\
 
 /** Each piece costs more than its bytes do, so there may be one for this many bytes of the limit on size. */
 const BYTES_A_PIECE = 256;
-const BYTES_AN_ITEM = 16;
 
 /** An editor or a download may have added a last newline, a Ctrl-Z or padding. */
 function endOfData(bytes: Buffer): number {
@@ -57,7 +56,7 @@ export class Collector {
     this.#format = format;
     const size = Math.max(maxBytes, format.maxBytes);
     this.#maxPieces = Math.floor(size / BYTES_A_PIECE);
-    this.#allowance = new Allowance(Math.floor(size / BYTES_AN_ITEM));
+    this.#allowance = new Allowance(size);
   }
 
   /** Structures that stand one after another, with no labels. */

@@ -3,7 +3,7 @@ import { DerReader } from '../der/reader.js';
 import { Tag } from '../der/tags.js';
 import { readCount, readTime } from '../der/values.js';
 import { within } from '../errors.js';
-import type { Crl } from '../x509/crl.js';
+import { type Crl, readPartOfCrl } from '../x509/crl.js';
 import { type ExtensionList, OID, readExtensionList } from '../x509/extension-list.js';
 import { type Fields, readSerial } from '../x509/fields.js';
 import { readGeneralNames } from '../x509/general-name.js';
@@ -14,12 +14,6 @@ export interface Entry {
   readonly date: number;
   /** A CRLReason: §5.3.1. */
   readonly reason: number;
-}
-
-/** §5.3.3: in an indirect CRL, an entry can name the issuer of itself and of those that follow. */
-interface Run {
-  readonly offset: number;
-  readonly issuers: readonly string[];
 }
 
 const ENTRY_EXTENSIONS: readonly string[] = [OID.reasonCode, OID.invalidityDate, OID.certificateIssuer];
@@ -33,13 +27,16 @@ class Entries {
   /** The OID of a critical extension that we do not know, on any entry. §5.3: then the CRL must not be used. */
   readonly unknownCritical: string | undefined;
   readonly #crl: Crl;
-  readonly #runs: Run[];
+  /** §5.3.3: in an indirect CRL, an entry can name the issuers of itself and of those that follow. These are their offsets. */
+  readonly #runs: number[] = [0];
+  /** For each issuer, which of the runs are its own, by their index. In order. */
+  readonly #runsByIssuer: Map<string, number[]>;
   /** For each entry, the hash of its serial number and then its offset, as one number. Sorted. */
   readonly #places: Float64Array;
 
   constructor(crl: Crl, isThorough: boolean) {
     this.#crl = crl;
-    this.#runs = [{ offset: 0, issuers: [crl.issuer.key] }];
+    this.#runsByIssuer = new Map([[crl.issuer.key, [0]]]);
     const places: number[] = [];
     const entries = DerReader.over(crl.entries);
     for (let offset = 0; offset < crl.entries.length; ) {
@@ -52,13 +49,28 @@ class Entries {
       const names = extensions.get(OID.certificateIssuer)?.wrapper.only(Tag.sequence);
       if (names !== undefined) {
         if (!crl.scope?.isIndirect) this.unknownCritical = OID.certificateIssuer;
-        const directories = readGeneralNames(names, []).filter(({ type }) => type === 'directory');
-        this.#runs.push({ offset, issuers: directories.map(({ value }) => value) });
+        this.#startRun(offset, names);
       }
       places.push(hashOf(serial) + offset);
       offset += entry.encoded().length;
     }
     this.#places = new Float64Array(places).sort();
+  }
+
+  #startRun(offset: number, names: DerReader): void {
+    const run = this.#runs.push(offset) - 1;
+    for (const { type, value } of readPartOfCrl(() => readGeneralNames(names, []))) {
+      if (type !== 'directory') continue;
+      const runs = this.#runsByIssuer.get(value);
+      if (runs === undefined) this.#runsByIssuer.set(value, [run]);
+      else runs.push(run);
+    }
+  }
+
+  #isFrom(issuer: string, offset: number): boolean {
+    const run = countBelow(this.#runs, offset + 1) - 1;
+    const own = this.#runsByIssuer.get(issuer) ?? [];
+    return own[countBelow(own, run)] === run;
   }
 
   /** The certificate's first entry. */
@@ -67,12 +79,11 @@ class Entries {
     const places = this.#places.subarray(countBelow(this.#places, hash), countBelow(this.#places, hash + OFFSETS));
     for (const place of places) {
       const offset = place - hash;
+      if (!this.#isFrom(certificate.issuer.key, offset)) continue;
       const entry = DerReader.over(this.#crl.entries.subarray(offset)).read();
       // A reader of its own, since one that gives text converts all the bytes that it was made on.
       const { serial, date, extensions } = readFieldsOf(DerReader.of(entry.encoded()));
-      if (serial !== certificate.serial) continue;
-      if (!this.#runs.findLast((run) => run.offset <= offset)?.issuers.includes(certificate.issuer.key)) continue;
-      return inEntriesOf(this.#crl, () => entryOf(date, extensions));
+      if (serial === certificate.serial) return inEntriesOf(this.#crl, () => entryOf(date, extensions));
     }
     return undefined;
   }
@@ -99,7 +110,7 @@ function readFieldsOf(entry: DerReader): { serial: string; date: DerReader; exte
   const date = entry.read();
   const list = entry.optional(Tag.sequence);
   entry.finish();
-  return { serial, date, extensions: list ? readExtensionList(list, []) : NO_EXTENSIONS };
+  return { serial, date, extensions: list ? readPartOfCrl(() => readExtensionList(list, [])) : NO_EXTENSIONS };
 }
 
 function entryOf(date: DerReader, extensions: ExtensionList): Entry {
@@ -114,7 +125,7 @@ function hashOf(serial: string): number {
   return (hash >>> 7) * OFFSETS;
 }
 
-function countBelow(sorted: Float64Array, limit: number): number {
+function countBelow(sorted: ArrayLike<number>, limit: number): number {
   let [low, high] = [0, sorted.length];
   while (low < high) {
     const middle = (low + high) >>> 1;

@@ -1,9 +1,10 @@
 // Certificate revocation lists: RFC 5280 §5.
+import { Allowance } from '../der/allowance.js';
 import { constructed, Tag } from '../der/tags.js';
 import { readCount, readTime, readUnsigned } from '../der/values.js';
 import { within } from '../errors.js';
 import { readBlocks } from '../pem/blocks.js';
-import { CRL } from '../pem/formats.js';
+import { CERTIFICATE, CRL } from '../pem/formats.js';
 import { type IssuingDistributionPoint, readIssuingDistributionPoint } from './distribution-point.js';
 import { type ExtensionList, OID, readExtensionList } from './extension-list.js';
 import { type Name, readName } from './name.js';
@@ -23,8 +24,13 @@ export interface Crl extends Signed {
   readonly entries: Buffer;
 }
 
+/** A CRL is large for the number of its entries. No one of them, nor the rest, may have more names than a certificate. */
+export function readPartOfCrl<T>(read: () => T): T {
+  return new Allowance(CERTIFICATE.maxBytes).cover(read);
+}
+
 export function parseCrls(input: string | Uint8Array): Crl[] {
-  return readBlocks(input, CRL).map(({ der, place }) => within(place, () => readCrl(der)));
+  return readBlocks(input, CRL).map(({ der, place }) => within(place, () => readPartOfCrl(() => readCrl(der))));
 }
 
 function readCrl(der: Buffer): Crl {

@@ -1,14 +1,18 @@
 import { createIntermediate, createLeaf, createRoot, daysFromNow, der, ext } from '@x/test-pki';
-import { createCrl, crlEntry } from '@x/test-pki/crl';
+import { certificateIssuer, createCrl, crlEntry, issuingDistributionPoint } from '@x/test-pki/crl';
+import { damaged, fuzz } from '@x/test-pki/fuzz';
 import { CRLSet, crlSetOf, crlsOf } from '../../src/revocation/crl-set.js';
 import { errorOf, outcome, storeOf, verdict, verifyChain } from '../outcome.js';
 
 const root = createRoot();
-const ca = createIntermediate(root);
+const ca = createIntermediate(root, { subject: 'CA' });
 const [alice, bob] = [createLeaf(ca), createLeaf(ca)];
 const rootCrl = createCrl(root);
 const revoking = (...revoked) => createCrl(ca, { revoked });
 const badEntry = (issuer) => createCrl(issuer, { revoked: [der.sequence(der.NULL)] });
+const crowd = (item) => Buffer.alloc(2 * 140_000, item, 'hex');
+const indirect = (...revoked) => createCrl(ca, { revoked, extensions: [issuingDistributionPoint({ indirect: true })] });
+const from = (directory, { serial }) => crlEntry({ serial, extensions: [certificateIssuer({ directory })] });
 const verdicts = (crls) => [alice, bob].map((leaf) => verdict([leaf, ca, root], { crls }));
 
 test('takes DER and PEM, in any iterable or alone', () => {
@@ -35,6 +39,23 @@ test.each([
   ['half a file', revoking(bob).subarray(0, 150), 'ERR_MALFORMED_DER'],
   ['a bad entry', badEntry(ca), 'ERR_MALFORMED_DER'],
   ['an entry with a bad date', revoking(der.sequence(der.integer(7), der.NULL)), 'ERR_MALFORMED_DER'],
+  [
+    'too many extensions on an entry',
+    revoking(der.sequence(der.integer(7), der.NULL, der.sequence(crowd('3000')))),
+    'ERR_PEM_TOO_LARGE',
+  ],
+  [
+    'too many issuers of an entry',
+    revoking({ serial: 7n, extensions: [{ oid: '2.5.29.29', value: der.sequence(crowd('8200')) }] }),
+    'ERR_PEM_TOO_LARGE',
+  ],
+  [
+    'too many names of its own',
+    createCrl(ca, {
+      extensions: [{ oid: '2.5.29.28', value: der.sequence(der.explicit(0, der.explicit(0, crowd('8200')))) }],
+    }),
+    'ERR_PEM_TOO_LARGE',
+  ],
   ['nothing', undefined, 'ERR_INVALID_ARGUMENT'],
 ])('a replacement with %s is refused by its place, and leaves the old set', (_, bad, code) => {
   const set = new CRLSet([rootCrl, revoking(alice)]);
@@ -54,6 +75,22 @@ test('finds every entry of a long CRL, and no other', () => {
     const expected = serial % 2n === 1n && serial < 6000n ? 'ERR_REVOKED' : 'ok';
     expect([serial, verdict([createLeaf(ca, { serial }), ca, root], { crls: set })]).toEqual([serial, expected]);
   }
+});
+
+test("tells a certificate's entry from thousands of other issuers' with its serial number", () => {
+  const others = Buffer.concat(Array(10_000).fill(Buffer.concat([from('Other', alice), crlEntry(bob)])));
+  expect(verdicts(new CRLSet([rootCrl, indirect(others)]))).toEqual(['ok', 'ok']);
+  expect(verdicts(new CRLSet([rootCrl, indirect(others, from('CA', alice), others)]))).toEqual(['ERR_REVOKED', 'ok']);
+  expect(verdicts(new CRLSet([rootCrl, indirect(crlEntry(bob), others)]))).toEqual(['ok', 'ERR_REVOKED']);
+});
+
+test('fuzz: a damaged CRL is refused, or never clears what it revoked', () => {
+  const samples = [revoking({ serial: alice.serial, reason: 1 }), indirect(from('Other', bob), from('CA', alice))];
+  return fuzz(damaged([...samples, Buffer.from(der.toPEM('X509 CRL', samples[0]))]), (bytes) => {
+    const set = new CRLSet([]);
+    outcome(() => set.replace([rootCrl, bytes]));
+    expect(verdict([alice, ca, root], { crls: set })).not.toBe('ok');
+  });
 });
 
 test('judges the signer and the time afresh, however often a CRL has been found good', () => {
