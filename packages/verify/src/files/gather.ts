@@ -1,12 +1,15 @@
 // The certificates in the files and folders that a command was given, and what it should say about them.
+import { basename } from 'node:path';
+import { Allowance } from '../der/allowance.js';
 import { VerifyError } from '../errors.js';
 import { type Block, readContents } from '../pem/blocks.js';
 import { BUNDLE } from '../pem/formats.js';
+import { asText } from '../pem/text.js';
 import { allows, mergeTrust, rejects, SERVER_AUTH, whyNotPlain } from '../pem/trust.js';
 import { messageOf } from '../x509/message.js';
 import { printable } from '../x509/printable.js';
 import { expiryRemark, fieldsIfReadable, otherRemark, type Remark, trustRemark, unreadableRemark } from './remarks.js';
-import { isFolder, readFile, readFolder, type Source } from './sources.js';
+import { isFolder, readFile, readFolder, type Source, type Unread } from './sources.js';
 
 export interface FileOptions {
   /**
@@ -53,19 +56,34 @@ function joined<T>(all: readonly Findings<T>[]): Findings<T> {
   return { items: all.flatMap(({ items }) => items), remarks: all.flatMap(({ remarks }) => remarks) };
 }
 
-/** A folder holds all sorts of things, so a file that cannot be read is a remark. */
+/** A file or a folder is one input, with one limit on its names, whoever parses them. */
+function asOneInput<T>(name: string, read: () => T): T {
+  try {
+    return new Allowance(BUNDLE.maxBytes).cover(read);
+  } catch (error) {
+    if (!(error instanceof VerifyError)) throw error;
+    throw new VerifyError(error.code, `${printable(name)}: ${messageOf(error)}`);
+  }
+}
+
+/** A folder holds all sorts of things, so a file that cannot be read is a remark, unless a rejection may go with it. */
+function findInMember<T>(member: Source | Unread, load: Load<T>): Findings<T> {
+  if ('problem' in member) return { items: [], remarks: [unreadableRemark(member.name, member.problem)] };
+  try {
+    return findInFile(member, load);
+  } catch (error) {
+    if (!(error instanceof VerifyError)) throw error;
+    if (error.code !== 'ERR_NO_PEM_DATA' && asText(member.bytes).includes('BEGIN TRUSTED CERTIFICATE')) {
+      const problem = 'has trust settings, which may reject a root of another file, and cannot be read';
+      throw new VerifyError(error.code, `${printable(basename(member.name))} ${problem}. ${error.message}`);
+    }
+    return { items: [], remarks: [unreadableRemark(member.name, error.message)] };
+  }
+}
+
 async function findInFolder<T>(folder: string, load: Load<T>): Promise<Findings<T>> {
-  const { items, remarks } = joined(
-    (await readFolder(folder)).map((member): Findings<T> => {
-      if ('problem' in member) return { items: [], remarks: [unreadableRemark(member.name, member.problem)] };
-      try {
-        return findInFile(member, load);
-      } catch (error) {
-        if (!(error instanceof VerifyError)) throw error;
-        return { items: [], remarks: [unreadableRemark(member.name, error.message)] };
-      }
-    }),
-  );
+  const members = await readFolder(folder);
+  const { items, remarks } = asOneInput(folder, () => joined(members.map((member) => findInMember(member, load))));
   if (items.length > 0) return { items: distinct(items), remarks };
   const reasons = remarks.slice(0, 3).map(({ message }) => ` ${message}`);
   throw new VerifyError('ERR_NO_PEM_DATA', `The folder ${printable(folder)} has no certificate.${reasons.join('')}`);
@@ -74,12 +92,7 @@ async function findInFolder<T>(folder: string, load: Load<T>): Promise<Findings<
 async function find<T>(given: string | Source, load: Load<T>): Promise<Findings<T>> {
   if (typeof given === 'string' && (await isFolder(given))) return findInFolder(given, load);
   const source = typeof given === 'string' ? await readFile(given) : given;
-  try {
-    return findInFile(source, load);
-  } catch (error) {
-    if (!(error instanceof VerifyError)) throw error;
-    throw new VerifyError(error.code, `${printable(source.name)}: ${messageOf(error)}`);
-  }
+  return asOneInput(source.name, () => findInFile(source, load));
 }
 
 /** Each certificate once, with the trust settings of all its copies, and in the name of a file that rejects it. */
@@ -111,7 +124,8 @@ export async function gather<T>(
     const reason = use === 'servers' && allows(block.trust, SERVER_AUTH) ? undefined : whyNotPlain(block.trust);
     if (reason !== undefined) gathered.remarks.push(trustRemark(file, block, reason, use !== 'display'));
     if (reason !== undefined && use !== 'display') {
-      if (rejects(block.trust, SERVER_AUTH) || allows(block.trust, SERVER_AUTH)) gathered.rejected.push(value);
+      const isRejected = use === 'servers' ? rejects(block.trust, SERVER_AUTH) : block.trust?.rejected.length;
+      if (isRejected) gathered.rejected.push(value);
       continue;
     }
     gathered.certificates.push(value);

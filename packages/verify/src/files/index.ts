@@ -25,7 +25,8 @@ export async function readCertificateFiles<T>(
       return parse(copy(der));
     } catch (cause) {
       const problem = messageOf(cause).replace(/^DER structure 1: /, '');
-      throw new VerifyError('ERR_MALFORMED_DER', `${place()}: ${problem}`, { cause });
+      const isLimit = cause instanceof VerifyError && cause.code === 'ERR_PEM_TOO_LARGE';
+      throw new VerifyError(isLimit ? cause.code : 'ERR_MALFORMED_DER', `${place()}: ${problem}`, { cause });
     }
   };
   return gather(sources, load, options);

@@ -71,7 +71,8 @@ async function readMember(name: string, seen: Set<string>): Promise<Source | Unr
     const bytes = stats.size > BUNDLE.maxBytes ? undefined : await readBounded(target);
     return bytes === undefined ? { name, problem: TOO_LARGE } : { name, bytes };
   } catch (error) {
-    return { name, problem: Object(error).code === 'ENOENT' ? 'it is a link to nothing' : reasonOf(error) };
+    if (Object(error).code !== 'ENOENT') return { name, problem: reasonOf(error) };
+    return { name, problem: name.includes('\ufffd') ? 'its name is not UTF-8' : 'it is a link to nothing' };
   }
 }
 

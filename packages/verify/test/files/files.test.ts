@@ -9,6 +9,10 @@ import { parseCertificate } from '@x/verify';
 import { readCertificateFiles } from '@x/verify/files';
 
 const [first, second] = [createRoot({ subject: 'First' }), createRoot({ subject: 'Second' })];
+const crowded = createRoot({
+  extensions: [{ oid: '2.5.29.17', value: der.sequence(Buffer.alloc(240_000, '8200', 'hex')) }],
+});
+const rejecting = trustedPEM(first, { reject: ['serverAuth'] });
 
 let folder;
 beforeEach(() => {
@@ -51,6 +55,21 @@ test('a folder gives each root once, and names each member that gave none', asyn
 test.each([
   ['a folder with no certificate', { README: 'Roots.' }, '', 'ERR_NO_PEM_DATA', 'README'],
   ['a folder of over 16 MB', { a: first.pem.padEnd(9e6), b: second.pem.padEnd(9e6) }, '', 'ERR_PEM_TOO_LARGE', '16 MB'],
+  [
+    'a folder whose rejection cannot be read',
+    { a: first.pem, b: rejecting + second.pem.slice(0, 99) },
+    '',
+    'ERR_MALFORMED_PEM',
+    'b has trust settings',
+  ],
+  [
+    'too many names over a folder',
+    Object.fromEntries([...'abcdefghi'].map((name) => [name, crowded.der])),
+    '',
+    'ERR_PEM_TOO_LARGE',
+    '1048576 names',
+  ],
+  ['too many names over a file', { a: crowded.pem.repeat(9) }, 'a', 'ERR_PEM_TOO_LARGE', '1048576 names'],
   ['a missing file', {}, 'gone', 'ERR_UNREADABLE_FILE', 'gone: no such file'],
   ['a damaged file', { cut: first.pem + second.pem.slice(0, 99) }, 'cut', 'ERR_MALFORMED_PEM', 'cut: Block 2'],
   [
@@ -94,6 +113,24 @@ test.each([
   write({ a: first.pem, b: trustedPEM(first, settings), c: first.der });
   expect(await read('', { use })).toEqual({ certificates, rejected, remarks });
 });
+
+test.each([
+  ['export', ['First']],
+  ['servers', []],
+])('a root for email that is rejected for clients is, for %s, kept from other sources: %j', async (use, rejected) => {
+  write({ a: trustedPEM(first, { allow: ['emailProtection'], reject: ['clientAuth'] }) });
+  expect(await read('a', { use })).toMatchObject({ certificates: [], rejected });
+});
+
+(process.platform === 'linux' ? test : test.skip)(
+  'a name in a legacy code page is not called a dangling link',
+  async () => {
+    write({ a: first.pem });
+    writeFileSync(Buffer.concat([Buffer.from(folder), Buffer.from('/r\xe9seau.pem', 'latin1')]), second.pem);
+    const { remarks } = await readCertificateFiles([folder], parseCertificate);
+    expect(remarks).toMatchObject([{ kind: 'unreadable', message: expect.stringContaining('not UTF-8') }]);
+  },
+);
 
 test('a name cannot steer the terminal', async () => {
   write({ a: first.pem, '\x1b[2J': '' });
