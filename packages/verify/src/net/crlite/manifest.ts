@@ -9,6 +9,7 @@ export const MANIFEST = 'manifest.json';
 export const MAX_MANIFEST_BYTES: number = 1024 * 1024;
 const MAX_FILES = 1000;
 const MAX_TOTAL_MIB = 256;
+export const MAX_TOTAL_BYTES: number = MAX_TOTAL_MIB * 2 ** 20;
 
 const DAY = 86_400_000;
 /** As in Firefox. */
@@ -40,7 +41,7 @@ export function parseManifest(bytes: Uint8Array): Manifest {
   if (new Set(files.map(({ filename }) => filename.toLowerCase())).size < files.length) {
     throw new Error(`${MANIFEST} lists a name twice`);
   }
-  if (totalSize(files) > MAX_TOTAL_MIB * 2 ** 20) throw new Error(`${MANIFEST} lists more than ${MAX_TOTAL_MIB} MiB`);
+  if (totalSize(files) > MAX_TOTAL_BYTES) throw new Error(`${MANIFEST} lists more than ${MAX_TOTAL_MIB} MiB`);
   return { generatedAt, files };
 }
 

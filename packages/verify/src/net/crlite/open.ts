@@ -72,7 +72,7 @@ class FollowedCRLite extends CRLite {
     this.#updates = updates;
     const stamp = this.#manifests.map(stampOf).join();
     if (stamp === this.#stamp && Math.abs(now - (this.#failedAt ?? now)) < RETRY_INTERVAL) return undefined;
-    const cache = this.#read();
+    const cache = this.#readWithoutGoingBack();
     this.#stamp = stamp;
     this.#failedAt = cache.state === 'damaged' || cache.state === 'stale' ? now : undefined;
     if (cache.state === 'current') this.#current = cache;
@@ -81,6 +81,13 @@ class FollowedCRLite extends CRLite {
       warnOfStale(cache);
     }
     return cache;
+  }
+
+  /** When the cache in use is deleted or damaged, an older one in another folder must not take revocations back. */
+  #readWithoutGoingBack(): Cache {
+    const [inUse, found] = [this.#current, this.#read()];
+    if (inUse === undefined || found.dir === inUse.dir) return found;
+    return found.state === 'current' && found.generatedAt >= inUse.generatedAt ? found : readOne(inUse.dir);
   }
 }
 

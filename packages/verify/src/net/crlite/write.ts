@@ -1,7 +1,8 @@
 // Replaces a cache so that after every single step, the manifest in place lists only files that are in place.
 import { randomBytes } from 'node:crypto';
-import { closeSync, fsyncSync, openSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { closeSync, existsSync, fsyncSync, openSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { quote } from '../../x509/printable.js';
 import { readBounded } from './files.js';
 import {
   encodeManifest,
@@ -10,6 +11,7 @@ import {
   type Listed,
   MANIFEST,
   MAX_MANIFEST_BYTES,
+  MAX_TOTAL_BYTES,
   type Manifest,
 } from './manifest.js';
 import { readIfIntact, readManifest } from './read.js';
@@ -29,8 +31,8 @@ export interface Written {
   readonly manifest: Manifest;
 }
 
-/** What an update may delete: filters, and the files that a killed one has left. */
-const DISPOSABLE = /\.(?:filter|delta)$|^\.partial-[0-9a-f]+$/;
+const FILTER_NAME = /\.(?:filter|delta)$/;
+const PARTIAL_NAME = /^\.partial-[0-9a-f]+$/;
 
 /** The caller holds the folder's lock. */
 export function writeCache(dir: string, { manifest, text, filters }: Contents, renew: () => void): Written {
@@ -45,6 +47,7 @@ export function writeCache(dir: string, { manifest, text, filters }: Contents, r
 
   const wanted = [...filters].filter(([file]) => readIfIntact(dir, file) === undefined);
   const oldNames = new Set(before?.files.map(({ filename }) => filename.toLowerCase()));
+  for (const [{ filename }] of wanted) if (!oldNames.has(filename.toLowerCase())) checkNotForeign(dir, filename);
   const reused = new Map(wanted.filter(([{ filename }]) => oldNames.has(filename.toLowerCase())));
   for (const [file, bytes] of wanted) put(reused.has(file) ? standIn(file).filename : file.filename, bytes);
   if (reused.size > 0) {
@@ -59,7 +62,7 @@ export function writeCache(dir: string, { manifest, text, filters }: Contents, r
   // A reader may be half way through the files of the manifest before.
   const spared = new Set([...oldNames, ...manifest.files.map(({ filename }) => filename.toLowerCase())]);
   for (const entry of readdirSync(dir, { withFileTypes: true })) {
-    if (!entry.isFile() || !DISPOSABLE.test(entry.name) || spared.has(entry.name.toLowerCase())) continue;
+    if (!entry.isFile() || spared.has(entry.name.toLowerCase()) || !isDisposable(dir, entry.name)) continue;
     renew();
     rmSync(join(dir, entry.name), { force: true });
   }
@@ -75,6 +78,23 @@ function manifestInPlace(dir: string): Manifest | undefined {
     return readManifest(dir);
   } catch {
     return undefined;
+  }
+}
+
+/** The mirror chooses the names, and the operator may have chosen a folder that holds other things. */
+function checkNotForeign(dir: string, name: string): void {
+  if (FILTER_NAME.test(name) || !existsSync(join(dir, name))) return;
+  throw new Error(`its ${quote(name)} is another program's, so choose another folder`);
+}
+
+/** What a killed update has left, or a filter. The name does not show that, but every layout begins with a small u16. */
+function isDisposable(dir: string, name: string): boolean {
+  if (!FILTER_NAME.test(name)) return PARTIAL_NAME.test(name);
+  try {
+    const [layout = 0, reserved] = readBounded(join(dir, name), MAX_TOTAL_BYTES) ?? [];
+    return layout < 16 && reserved === 0;
+  } catch {
+    return false;
   }
 }
 

@@ -173,6 +173,23 @@ describe('in a process that runs on', () => {
     expect(answers(openCRLite())).toBe('rgg');
   });
 
+  test.each([
+    ['older', -1, 'a.filter', ['X_VERIFY_CRLITE_DAMAGED']],
+    ['older', -1, 'manifest.json', []],
+    ['stale', -30, 'manifest.json', []],
+  ])("an open one does not go back to upki's %s cache, of day %d, when ours loses %s", (_, days, name, codes) => {
+    save('upki', full, days);
+    const own = save('x-verify', both);
+    const crlite = openCRLite();
+    writeFileSync(join(own, 'manifest.json'), createManifest(both, daysFromNow(0.1)));
+    rmSync(join(own, name));
+    wait(100);
+    expect([answers(crlite), warnings.map((each) => each.split(' ')[0])]).toEqual(['rrg', codes]);
+    save('upki', { 'a.filter': revoking(0, 1, 2) }, 0.2);
+    wait(100);
+    expect(answers(crlite)).toBe('rrr');
+  });
+
   test.each(['"', "'"])("it finds the folder that upki's configuration names in %s", (mark) => {
     save('else where', both, 0.1);
     mkdirSync(join(home, 'config/upki'), { recursive: true });

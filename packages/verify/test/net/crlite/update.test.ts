@@ -69,10 +69,11 @@ test('a name may come again with other bytes', async () => {
 test('deletes old filters one update later, and nothing else', async () => {
   const [dir, mirror] = [saveCache(both), await serveMirror({ 'c.filter': revoking(2) })];
   writeFileSync(join(dir, 'notes.txt'), '');
+  writeFileSync(join(dir, 'rsync.filter'), '- *.tmp');
   await update(dir, mirror);
-  expect(namesIn(dir)).toBe('a.filter,b #1.filter.delta,c.filter,manifest.json,notes.txt');
+  expect(namesIn(dir)).toBe('a.filter,b #1.filter.delta,c.filter,manifest.json,notes.txt,rsync.filter');
   await update(dir, mirror);
-  expect(namesIn(dir)).toBe('c.filter,manifest.json,notes.txt');
+  expect(namesIn(dir)).toBe('c.filter,manifest.json,notes.txt,rsync.filter');
 });
 
 test('does not go back to an older list, unless the newer is of no use', async () => {
@@ -175,6 +176,17 @@ describe('leaves the folder as it was', () => {
     await expect(update(dir, mirror, { signal: controller.signal })).rejects.toBe('enough');
     expect(existsSync(dir)).toBe(false);
     await mirror.drained();
+  });
+
+  test("where the mirror names another program's file", async () => {
+    const dir = saveCache(full);
+    writeFileSync(join(dir, 'app.js'), 'mine');
+    const before = contentsOf(dir);
+    await expect(update(dir, await serveMirror({ ...next, 'app.js': revoking() }))).rejects.toMatchObject({
+      code: 'ERR_CRLITE_UPDATE',
+      message: expect.stringContaining(`"app.js" is another program's`),
+    });
+    expect(contentsOf(dir)).toEqual(before);
   });
 
   test("where the manifest is another program's", async () => {
