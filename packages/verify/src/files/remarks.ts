@@ -35,9 +35,10 @@ export function unreadableRemark(file: string, problem: string): Remark {
 }
 
 export function otherRemark(file: string, { label, place, isCommentedOut }: Other): Remark {
-  const isKey = label.endsWith('PRIVATE KEY') && !isCommentedOut;
+  const isKey = label?.endsWith('PRIVATE KEY') && !isCommentedOut;
   const what = isKey ? 'a private key' : describeLabel(label, BUNDLE);
-  const reason = isCommentedOut ? 'commented out with #' : `not a certificate, but ${what}`;
+  const expected = label === undefined ? 'PEM like the rest' : 'a certificate';
+  const reason = isCommentedOut ? 'commented out with #' : `not ${expected}, but ${what}`;
   const message = `${printable(file)}: ${place()} is left out: it is ${reason}.`;
   return { kind: isKey ? 'private-key' : 'other-content', file, message };
 }

@@ -14,13 +14,23 @@ export interface Armor {
 /** A BEGIN or END after any dash, or after what an editor has made of one. Group 4 is set if it ends well. */
 const MARKER = /(-{5} ?|[-\x80-\uffff])(BEGIN|END)[ \xc2\xa0]{1,2}([A-Z0-9][A-Z0-9 .#\xc2\xa0]{0,63})(-{5})?/g;
 
-export function* findArmor(saved: string): Generator<Armor, void> {
+/** The start of DER, perhaps without its NULs; or a line that starts as DER does in base64. */
+// biome-ignore lint/suspicious/noControlCharactersInRegex: these are tags and lengths.
+const UNMARKED_DATA = /0[\x80-\x83].{0,3}(?:0[\x81-\x83]|\x06\t\*)|^[ \t]*MI[A-Za-z0-9+/]{46}/ms;
+
+/** `onUnmarked` hears of data beside the blocks, such as DER that was joined on. Like OpenSSL, we do not read that. */
+export function* findArmor(saved: string, onUnmarked?: (place: () => string) => void): Generator<Armor, void> {
   const text = unescapeNewlines(saved);
   const lineOf = lineCounter(text);
   const isCommentedOut = /[\r\n]/.test(text.trim()) ? startsWithHash : followsHash;
   let open: { label: string; start: number; place: () => string } | undefined;
   let count = 0;
   let previous = 0;
+  let afterBlock = 0;
+  const lookBetween = (from: number, to: number): void => {
+    const at = text.slice(from, to).search(UNMARKED_DATA);
+    if (at >= 0) onUnmarked?.(() => `The data on line ${lineOf(from + at)}`);
+  };
 
   for (const { 0: marker, 1: dashes = '', 2: kind, 3: words = '', 4: closed, index } of text.matchAll(MARKER)) {
     const label = words.replace(/[ \xc2\xa0]+/g, ' ').trim();
@@ -46,15 +56,18 @@ export function* findArmor(saved: string): Generator<Armor, void> {
     if (dashes.length < 5 || !closed) throw damaged(place, `its ${kind} line needs five hyphens on each side`);
     if (open === undefined) {
       if (kind === 'END') throw damaged(place, 'this END line has no BEGIN line before it');
+      lookBetween(afterBlock, index);
       open = { label, start: end, place };
     } else {
       if (kind !== 'END' || label !== open.label) throw damaged(place, `it has no "END ${open.label}" line`);
       yield { label, body: text.slice(open.start, index), place };
       count++;
       open = undefined;
+      afterBlock = end;
     }
   }
   if (open !== undefined) throw damaged(open.place, 'it has no END line; the file may be cut off');
+  if (count > 0) lookBetween(afterBlock, text.length);
 }
 
 /** A marker that has a line to itself, or ends the file, is meant as one. Any other may be part of a note. */

@@ -57,7 +57,7 @@ function collect(input: string | Uint8Array, collector: Collector, mayBeBase64: 
     return;
   }
   const text = asText(input);
-  for (const armor of findArmor(text)) collector.addArmor(armor);
+  for (const armor of findArmor(text, (place) => collector.addUnmarked(place))) collector.addArmor(armor);
   const isEmpty = collector.blocks.length + collector.others.length === 0;
   const bare = mayBeBase64 && isEmpty ? decodeBareBase64(text) : undefined;
   if (bare !== undefined) collect(bare, collector, false);

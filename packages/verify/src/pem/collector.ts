@@ -27,7 +27,8 @@ export interface Block {
 }
 
 export interface Other {
-  readonly label: string;
+  /** Undefined for data that stands beside the blocks of PEM. */
+  readonly label: string | undefined;
   readonly place: Place;
   readonly isCommentedOut?: boolean;
 }
@@ -90,6 +91,10 @@ export class Collector {
       throw damaged(place, 'it has data after its end');
   }
 
+  addUnmarked(place: Place): void {
+    this.#skip({ label: undefined, place });
+  }
+
   #mayHoldWanted(label: string, body: string): boolean {
     const { labels, inPKCS7 } = this.#format;
     if (labels.includes(label)) return true;
@@ -123,12 +128,19 @@ export class Collector {
     if (label === 'PKCS7' && this.#format.inPKCS7 !== undefined)
       return within(place, () => this.#addPKCS7(bytes, place));
     this.#skip({ label, place });
-    return bytes.length;
+    // Only to read a Java keystore is to find its end.
+    return label === 'JKS' || label === 'JCEKS' ? bytes.length : within(place, () => this.#berOver(bytes).raw().length);
+  }
+
+  /** The readers of one input share a limit on their steps. */
+  #berOver(bytes: Buffer): BerReader {
+    this.#ber = this.#ber?.over(bytes) ?? BerReader.over(bytes);
+    return this.#ber;
   }
 
   #addPKCS7(bytes: Buffer, outer: Place): number {
-    this.#ber = this.#ber?.over(bytes) ?? BerReader.over(bytes);
-    const { certificates, crls } = readSignedData(this.#ber);
+    const reader = this.#berOver(bytes);
+    const { certificates, crls } = readSignedData(reader);
     const usual = certificates.filter((der) => der[0] === Tag.sequence);
     const addAll = (label: string, name: string, list: readonly Buffer[]): void => {
       for (const [index, der] of list.entries())
@@ -142,7 +154,7 @@ export class Collector {
       certificates.filter((der) => der[0] !== Tag.sequence),
     );
     if (certificates.length + crls.length === 0) this.#skip({ label: 'PKCS7', place: outer });
-    return bytes.length - this.#ber.rest.length;
+    return bytes.length - reader.rest.length;
   }
 
   #add({ label, der, place, headers, trust }: Omit<Block, 'allowance'>): void {

@@ -82,7 +82,8 @@ function toPKCS12(type: string): string {
 }
 
 /** Names what has this label and, for a keystore, the command that gets from it what `wanted` reads. */
-export function describeLabel(label: string, wanted: Format): string {
+export function describeLabel(label: string | undefined, wanted: Format): string {
+  if (label === undefined) return 'data without its "-----BEGIN" and "-----END" lines';
   const keystore = KEYSTORES.get(label);
   if (keystore === undefined) return PKCS7_LABELS.includes(label) ? 'PKCS#7 without any' : `a block labelled ${label}`;
   if (wanted.labels === BUNDLE.labels) return `${keystore.name}: ${keystore.forCertificates}`;

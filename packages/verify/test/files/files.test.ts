@@ -5,6 +5,7 @@ import { basename, join } from 'node:path';
 import { createRoot, daysFromNow, der } from '@x/test-pki';
 import { createCrl } from '@x/test-pki/crl';
 import { trustedPEM } from '@x/test-pki/forms';
+import { createPKCS7 } from '@x/test-pki/pkcs7';
 import { parseCertificate } from '@x/verify';
 import { readCertificateFiles } from '@x/verify/files';
 
@@ -93,6 +94,27 @@ test('names each block that it leaves out', async () => {
     expect.stringMatching(/Block 3 .* X509 CRL/),
     expect.stringMatching(/line \d+ is left out: it is commented out/),
   ]);
+});
+
+describe.each([
+  ['DER', second.der],
+  ['PKCS#7', createPKCS7([second])],
+  ['PKCS#7 in BER', createPKCS7([second], 'ber')],
+  ['bare base64', `${second.der.toString('base64')}\n`],
+  ['PEM in lower case', second.pem.replace(/-----.*/g, (line) => line.toLowerCase())],
+])('%s that was joined to PEM', (_, stray) => {
+  test.each([
+    ['at the end', ''],
+    ['in the middle', first.pem],
+  ])('%s is named as left out', async (_, rest) => {
+    write({ file: Buffer.concat([first.pem, stray, rest].map((part) => Buffer.from(part))) });
+    expect(await read('file')).toMatchObject({ certificates: ['First'], remarks: ['other-content file'] });
+  });
+});
+
+test('a keystore among DER does not take the certificates after it along', async () => {
+  write({ file: Buffer.concat([first.der, der.sequence(der.integer(3), der.sequence()), second.der]) });
+  expect(await read('file')).toMatchObject({ certificates: ['First', 'Second'], remarks: ['other-content file'] });
 });
 
 test('remarks on a root from the second after its last', async () => {
