@@ -10,14 +10,15 @@ const MAX_SIGNATURE_CHECKS = 256;
 const expiry = (certificate: X509Certificate): number => Date.parse(certificate.validTo);
 export const isSelfIssued = (certificate: X509Certificate): boolean => certificate.subject === certificate.issuer;
 
+type Limit = 'pairs' | 'pairsToWrite';
 type Certificates = readonly Entry<X509Certificate>[];
 
 /** Like `filter`, for the searches of one task, which together keep within the limit. */
-function searcher(): <T>(candidates: readonly T[], fits: (candidate: T) => boolean) => T[] {
+function searcher(limit: Limit): <T>(candidates: readonly T[], fits: (candidate: T) => boolean) => T[] {
   let comparisons = 0;
   return (candidates, fits) => {
     comparisons += candidates.length;
-    checkLimit('pairs', comparisons);
+    checkLimit(limit, comparisons);
     return candidates.filter(fits);
   };
 }
@@ -29,8 +30,9 @@ const idOf = ({ localKeyId }: Entry<unknown>): string | undefined =>
 export function certificatesOf(
   keys: readonly Entry<KeyObject>[],
   certificates: Certificates,
+  limit: Limit = 'pairs',
 ): Map<Entry<KeyObject>, Entry<X509Certificate> | undefined> {
-  const search = searcher();
+  const search = searcher(limit);
   const byId = new Map<string | undefined, Entry<X509Certificate>[]>();
   for (const entry of certificates.filter(({ localKeyId }) => localKeyId)) {
     const id = idOf(entry);
@@ -76,7 +78,7 @@ export function chainOf(leaf: X509Certificate, certificates: readonly X509Certif
 
   const chain: X509Certificate[] = [];
   const used = new Set<string>();
-  const search = searcher();
+  const search = searcher('pairs');
   let next: X509Certificate | undefined = leaf;
   while (next !== undefined) {
     const last: X509Certificate = next;

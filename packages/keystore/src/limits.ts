@@ -9,8 +9,6 @@ export const LIMITS = {
   items: 10_000,
   /** The attributes of one bag and their values, counted together. */
   attributes: 64,
-  /** For the whole file. A key and its certificate usually have four each. */
-  totalAttributes: 100_000,
   /** A leaf with 10,000 names has about 400 KB. */
   certificateBytes: 1024 * 1024,
   /** An RSA key of 16,384 bits takes about 9 KiB. */
@@ -21,6 +19,8 @@ export const LIMITS = {
   totalFiniteFieldKeyBytes: 32 * 1024,
   /** Without an ID to go by, to find a key's certificate is to try them all. So it is to find an issuer. */
   pairs: 250_000,
+  /** A writer's keys are its caller's own, and seldom come with IDs. */
+  pairsToWrite: 1_000_000,
   /** Writers use up to 64. */
   saltBytes: 1024,
   /** For one derivation. Java draws the line at the same number. */
@@ -34,12 +34,12 @@ const UNITS: Record<keyof typeof LIMITS, string> = {
   nesting: 'levels of nesting',
   items: 'items',
   attributes: 'attributes and values on one key or certificate',
-  totalAttributes: 'attributes and values in all',
   certificateBytes: 'bytes for a certificate',
   keyBytes: 'bytes for a private key',
   finiteFieldKeyBytes: 'bytes for a DSA or Diffie-Hellman key',
   totalFiniteFieldKeyBytes: 'bytes for all its DSA and Diffie-Hellman keys',
   pairs: 'comparisons with a certificate, to pair keys or to order a chain',
+  pairsToWrite: 'comparisons with a certificate, to pair keys',
   saltBytes: 'bytes for a salt',
   iterations: 'iterations for one key derivation',
   totalIterations: 'iterations for all its key derivations',

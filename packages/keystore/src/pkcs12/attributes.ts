@@ -17,7 +17,7 @@ function readName(reader: BerReader): string {
 }
 
 /** RFC 7292 §4.2: bagAttributes. The values are copies, which share no memory with a decrypted key. */
-export function readLabels(bag: BerReader, total: AttributeCount): Labels {
+export function readLabels(bag: BerReader): Labels {
   if (bag.nextTag === undefined) return {};
   let count = 0;
   const readValue = (values: BerReader): Uint8Array => {
@@ -28,7 +28,6 @@ export function readLabels(bag: BerReader, total: AttributeCount): Labels {
     checkLimit('attributes', ++count);
     return items.sequence((fields) => ({ oid: fields.oid(), values: fields.list(Tag.set, readValue) }));
   });
-  total.add({ attributes: all });
   const name = all.find((each) => each.oid === FRIENDLY_NAME)?.values[0];
   const keyId = all.find((each) => each.oid === LOCAL_KEY_ID)?.values[0];
   const attributes = all.filter((each) => each.oid !== FRIENDLY_NAME && each.oid !== LOCAL_KEY_ID);
@@ -55,22 +54,6 @@ function checkAttribute({ oid: type, values }: Attribute): void {
   if (!Array.isArray(values) || !values.every(isOneValue)) {
     throw invalidArgument(`the values of the attribute ${type}`, 'encoded ASN.1 values', 'something else');
   }
-}
-
-/** Counts attributes and their values over the bags of a file. */
-export class AttributeCount {
-  #total = 0;
-
-  add({ friendlyName, localKeyId, attributes = [] }: Labels): void {
-    for (const own of [friendlyName, localKeyId]) this.#total += own === undefined ? 0 : 2;
-    for (const { values } of attributes) this.#total += 1 + (values?.length ?? 0);
-    checkLimit('totalAttributes', this.#total);
-  }
-}
-
-export function checkAttributeCount(entries: readonly Labels[]): void {
-  const total = new AttributeCount();
-  for (const entry of entries) total.add(entry);
 }
 
 /** The bagAttributes, or no bytes if there are none. */

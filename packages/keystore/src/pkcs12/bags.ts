@@ -5,8 +5,6 @@ import type { BerReader } from '../asn1/ber.js';
 import { notImplemented } from '../errors.js';
 import { checkLimit } from '../limits.js';
 import { type Encrypted, readEncrypted } from '../pbe/decrypt.js';
-import { AttributeCount, readLabels } from './attributes.js';
-import type { Labels } from './contents.js';
 import * as oids from './oids.js';
 
 type Item =
@@ -14,7 +12,8 @@ type Item =
   | { readonly kind: 'encrypted key'; readonly encrypted: Encrypted }
   | { readonly kind: 'other'; readonly type: string };
 
-export type Bag = Item & { readonly labels: Labels };
+/** Its attributes are left unread, since those of a whole file can be too many for one turn of the event loop. */
+export type Bag = Item & { readonly attributes: BerReader };
 export type Safe = readonly Bag[] | Encrypted;
 
 const OTHER_BAGS: Readonly<Record<string, string>> = { [oids.CRL_BAG]: 'crlBag', [oids.SECRET_BAG]: 'secretBag' };
@@ -39,7 +38,6 @@ function readItem(type: string, value: BerReader): Item {
 /** Reads the safes of one file, and counts their bags against the limit. */
 export class SafeReader {
   readonly #file: BerReader;
-  readonly #attributes = new AttributeCount();
   #bagCount = 0;
 
   constructor(file: BerReader) {
@@ -75,8 +73,8 @@ export class SafeReader {
     const content = fields.explicit((value) =>
       type === oids.SAFE_CONTENTS_BAG ? this.#bags(value, depth + 1) : readItem(type, value),
     );
-    const labels = readLabels(fields, this.#attributes);
-    return Array.isArray(content) ? content : [{ ...content, labels }];
+    const attributes = fields.over(fields.nextTag === Tag.set ? fields.raw() : new Uint8Array());
+    return Array.isArray(content) ? content : [{ ...content, attributes }];
   }
 }
 

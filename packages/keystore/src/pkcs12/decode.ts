@@ -7,6 +7,7 @@ import { checkLimit } from '../limits.js';
 import type { Encrypted } from '../pbe/decrypt.js';
 import type { MAC } from '../pbe/mac.js';
 import { distinctFor, type Password, passwordForms } from '../pbe/password.js';
+import { readLabels } from './attributes.js';
 import { type Bag, type Safe, SafeReader } from './bags.js';
 import type { Contents, Entry } from './contents.js';
 import { readEnvelope } from './envelope.js';
@@ -26,6 +27,7 @@ export interface Opened {
   readonly encryptions: readonly Encrypted[];
 }
 
+const BAGS_PER_TURN = 128;
 const KEYS_PER_TURN = 1;
 const CERTIFICATES_PER_TURN = 32;
 const BYTES_PER_TURN = 64 * 1024;
@@ -135,11 +137,13 @@ export async function openPKCS12(bytes: string | Uint8Array | ArrayBuffer, passw
   const keys: Entry<Buffer>[] = [];
   const certificates: Entry<Buffer>[] = [];
   const skipped: string[] = [];
-  for (const bag of bags) {
+  for (const [index, bag] of bags.entries()) {
+    if ((index + 1) % BAGS_PER_TURN === 0) await setImmediate();
+    const labels = readLabels(bag.attributes);
     if (bag.kind === 'other') skipped.push(bag.type);
     else {
       const value = bag.kind === 'encrypted key' ? await decrypt(bag.encrypted, forms, authenticated) : bag.der;
-      (bag.kind === 'certificate' ? certificates : keys).push({ value, ...bag.labels });
+      (bag.kind === 'certificate' ? certificates : keys).push({ value, ...labels });
     }
   }
   checkKeySizes(keys.map(({ value }) => value));

@@ -3,7 +3,6 @@ import { certificatesOf } from '../chain.js';
 import { invalidArgument, typeOf } from '../errors.js';
 import { checkLimit } from '../limits.js';
 import { type EncodeOptions, protectionFor } from '../pbe/protect.js';
-import { checkAttributeCount } from './attributes.js';
 import type { Contents, Entry } from './contents.js';
 import { type CertificateInput, certificateEntries, checkList, type KeyInput, keyEntry } from './inputs.js';
 import { checkKeySizes } from './values.js';
@@ -16,7 +15,7 @@ export interface EncodeInput {
 
 /** Windows and Java find a key's certificate by the ID that the two share, and take the name from either. */
 function pairKeys({ keys, certificates }: Contents): void {
-  for (const [key, certificate] of certificatesOf(keys, certificates)) {
+  for (const [key, certificate] of certificatesOf(keys, certificates, 'pairsToWrite')) {
     if (certificate === undefined) continue;
     key.localKeyId ??= certificate.localKeyId ?? createHash('sha1').update(certificate.value.raw).digest();
     certificate.localKeyId ??= key.localKeyId;
@@ -42,7 +41,6 @@ export async function encodePKCS12(input: EncodeInput, password: string, options
   checkLimit('items', keys.length + certificates.length);
   checkLimit('totalIterations', protection.iterations * (keys.length + Math.min(certificates.length, 1) + 1));
   pairKeys({ keys, certificates });
-  checkAttributeCount([...keys, ...certificates]);
   const encodedKeys = keys.map((key) => ({ ...key, value: key.value.export({ type: 'pkcs8', format: 'der' }) }));
   checkKeySizes(encodedKeys.map(({ value }) => value));
 

@@ -32,11 +32,19 @@ function notPKCS12(reason: string): KeystoreError {
 /** Secret stores and CI variables hold a file as base64. Undefined for what is neither that nor binary. */
 export function binaryOf(given: string | Uint8Array): Uint8Array | undefined {
   try {
-    return decodeBinary(given);
+    return decodeBinary(given) ?? fromLooseBase64(given);
   } catch (error) {
-    if (Object(error).code === 'ERR_MALFORMED_PEM') return undefined;
+    if (Object(error).code === 'ERR_MALFORMED_PEM') return fromLooseBase64(given);
     throw error;
   }
+}
+
+/** PKCS#12 knows its own length, so nothing can be lost with a missing BEGIN or END line, or with either alphabet. */
+function fromLooseBase64(given: string | Uint8Array): Uint8Array | undefined {
+  const text = typeof given === 'string' ? given : decodeText(given);
+  const base64 = text.replace(/-----(?:BEGIN|END) (?:PKCS12|CERTIFICATE)-----/g, '');
+  const bytes = /[^\w+/=\s-]|-----/.test(base64) ? undefined : Buffer.from(base64, 'base64');
+  return bytes && startsAsPKCS12(bytes) ? bytes : undefined;
 }
 
 /** Whether it is a SEQUENCE that starts with a version, as no file of certificates does. */

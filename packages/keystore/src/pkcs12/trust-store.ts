@@ -5,7 +5,6 @@ import { oid } from '../asn1/der.js';
 import { invalidArgument } from '../errors.js';
 import { checkLimit } from '../limits.js';
 import { type EncodeOptions, protectionFor } from '../pbe/protect.js';
-import { checkAttributeCount } from './attributes.js';
 import type { Entry } from './contents.js';
 import { asEntry, type CertificateInput, certificateEntries, checkList } from './inputs.js';
 import { ANY_EXTENDED_KEY_USAGE, JAVA_TRUSTED_KEY_USAGE } from './oids.js';
@@ -89,7 +88,6 @@ export async function encodeTrustStore(
   if (distinct.size === 0) throw invalidArgument('the certificates', 'at least one without constraints', 'none');
   checkLimit('items', distinct.size);
   const trusted = withUniqueAliases([...distinct.values()]).map(asTrusted);
-  checkAttributeCount(trusted);
 
   // Not encrypted: given no trustStorePassword, Java would skip encrypted certificates and trust nothing.
   return seal([plainSafe(trusted.map(certificateBag))], protection);

@@ -31,6 +31,11 @@ describe('the same contents come from a file', () => {
     ['as a string in quotes, as JSON has it', `${JSON.stringify(base64).replaceAll('/', '\\/')}\n`],
     ['as base64 for URLs', file.toString('base64url')],
     ['in base64 with line ends written out, and a Ctrl-Z', `${base64.replace(/.{64}/g, '$&\\n')}\x1a`],
+    ['in PEM without its END line', `-----BEGIN PKCS12-----\n${base64}\n`],
+    ['in PEM without its BEGIN line', `${base64}\n-----END PKCS12-----\n`],
+    ['in PEM with two labels', `-----BEGIN PKCS12-----\n${base64}\n-----END CERTIFICATE-----\n`],
+    ['in PEM, as base64 for URLs', `-----BEGIN PKCS12-----\n${file.toString('base64url')}\n-----END PKCS12-----\n`],
+    ['in base64 whose slashes alone were replaced', base64.replaceAll('/', '_')],
     ['as an ArrayBuffer', new Uint8Array(file).buffer],
     [
       'from old NSS, with a BMPString for PBKDF2',

@@ -1,6 +1,6 @@
 // None of these files would decrypt, so a limit that came only after the work would show as another error.
 import { expect, test } from '@jest/globals';
-import { decodePKCS12 } from '@x/keystore';
+import { decodePKCS12, encodePKCS12 } from '@x/keystore';
 import { createRoot, der } from '@x/test-pki';
 import { failure } from '../expectations.js';
 import * as made from '../handmade.js';
@@ -68,11 +68,6 @@ test.each([
     '64 attributes',
   ],
   [
-    'many attributes in all',
-    withBags(Array(1600).fill(bag(5, empty, made.attribute('1.2.3', ...Array(63).fill(empty))))),
-    '100,000 attributes',
-  ],
-  [
     'a huge salt',
     withBags([bag(2, sequence(sequence(oid(`${PKCS}.12.1.3`), sequence(octetString(Buffer.alloc(1025))))))]),
     '1,024 bytes',
@@ -95,4 +90,24 @@ test('the event loop runs while many certificates are loaded', async () => {
 
 test('a file at the limit of bags opens', async () => {
   expect((await decodePKCS12(withBags(secrets(10_000)), PASSWORD)).skipped).toHaveLength(10_000);
+});
+
+test.each([
+  ['many values', [made.attribute('1.2.3', ...Array(63).fill(empty))]],
+  ['long identifiers', Array(10).fill(made.attribute(`1.2${'.100'.repeat(40)}`, empty))],
+])('a file opens, and the event loop runs, though every bag has attributes with %s', async (_, attributes) => {
+  const opening = decodePKCS12(made.withoutMAC(data(sequenceOf(Array(2000).fill(bag(5, empty, ...attributes))))));
+  const turn = new Promise((resolve) => setImmediate(resolve, 'a turn'));
+  expect(await Promise.race([turn, opening])).toBe('a turn');
+  expect((await opening).skipped).toHaveLength(2000);
+});
+
+test('a writer pairs more keys without IDs than a reader would', async () => {
+  const all = Array.from({ length: 501 }, () => createRoot({ key: 'ed25519' }));
+  const contents = { keys: all.map(({ privateKey }) => privateKey), certificates: all.map((each) => each.der) };
+  const { keys, certificates } = await decodePKCS12(
+    await encodePKCS12(contents, PASSWORD, { iterations: 1 }),
+    PASSWORD,
+  );
+  expect(keys[500].localKeyId).toEqual(certificates[500].localKeyId);
 });

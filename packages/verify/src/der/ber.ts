@@ -8,7 +8,6 @@ import { encodeElement } from './writer.js';
 
 /** The bit of a tag that says that the content is made of further elements. */
 const CONSTRUCTED = 0x20;
-const USUAL_OID_BYTES = 32;
 const MAX_NESTING = 32;
 const MAX_ITEMS = 10_000;
 /** Only a walk finds where an indefinite length ends, and each level walks again. Ordinary DER takes no steps. */
@@ -46,9 +45,8 @@ class Walker {
     if (count > most) throw this.faults.exceeded(`${most.toLocaleString('en-US')} ${what}`);
   }
 
-  step(count = 1): void {
-    this.#steps += count;
-    this.check(this.#steps, MAX_STEPS, 'steps through BER pieces and indefinite lengths');
+  step(): void {
+    this.check(++this.#steps, MAX_STEPS, 'steps through BER pieces and indefinite lengths');
   }
 
   byteAt(bytes: Buffer, offset: number, limit: number): number {
@@ -187,8 +185,6 @@ export class BerReader {
   /** §8.19, in dotted form. */
   oid(): string {
     const content = this.#content(Tag.oid);
-    // A long one is slow to work out.
-    if (content.length > USUAL_OID_BYTES) this.#walker.step(4 * content.length);
     try {
       return readOid(DerReader.of(encodeElement(Tag.oid, content)));
     } catch {
