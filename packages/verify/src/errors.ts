@@ -1,4 +1,5 @@
 import { recognizeAcrossCopies } from './copies.js';
+// An error holds a Certificate, whose methods throw errors, so one of the two types must name the other. No code is loaded.
 import type { Certificate } from './x509/certificate.js';
 
 /** Every code is stable. docs/verification.md and docs/tls.md say what each means. */

@@ -3,14 +3,14 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
 import { repositoryRoot } from '@x/test-pki';
 
-/** What the source under a folder imports at run time: package names, and paths from the repository's root. */
-function importsUnder(folder) {
+/** What the source under a folder imports, by default at run time: package names, and paths from the repository's root. */
+function importsUnder(folder, { withTypes = false } = {}) {
   const files = readdirSync(join(repositoryRoot, folder), { recursive: true }).filter((file) => file.endsWith('.ts'));
   expect(files).not.toEqual([]);
   return files.flatMap((file) => {
     const path = join(folder, file);
     const source = readFileSync(join(repositoryRoot, path), 'utf8').replace(
-      /\/\*[\s\S]*?\*\/|^(?:import|export) type [^;]*;/gm,
+      withTypes ? /\/\*[\s\S]*?\*\//g : /\/\*[\s\S]*?\*\/|^(?:import|export) type [^;]*;/gm,
       '',
     );
     return Array.from(source.matchAll(/(?:\bfrom |^import |\b(?:import|require)\()'([^']+)'/gm), ([, target]) => ({
@@ -55,6 +55,20 @@ describe('in @x/verify', () => {
     const above = [...LAYERS.slice(LAYERS.indexOf(layer) + 1), 'index', 'register'];
     const isAbove = (target) => above.some((name) => target.startsWith(`packages/verify/src/${name}`));
     expect(outside(`packages/verify/src/${layer}`, (target) => !isAbove(target))).toEqual([]);
+  });
+
+  // `error.certificate` is a Certificate, a class for which no interface in a lower layer could stand.
+  test('the files below all layers load none of them, and the only type that looks up is that of error.certificate', () => {
+    const ORDER = ['copies', 'errors', ...LAYERS];
+    const rankOf = (path) => ORDER.indexOf(/^packages\/verify\/src\/(errors|copies|\w+(?=\/))/.exec(path)?.[1]);
+    const upward = (options) =>
+      importsUnder('packages/verify/src', options).filter(
+        ({ path, target }) => rankOf(path) >= 0 && rankOf(target) > rankOf(path),
+      );
+    expect(upward()).toEqual([]);
+    expect(upward({ withTypes: true })).toEqual([
+      { path: 'packages/verify/src/errors.ts', target: 'packages/verify/src/x509/certificate.js' },
+    ]);
   });
 
   test.each(LAYERS.slice(0, 5))('%s loads no library, and nothing that does I/O', (layer) => {
