@@ -2,6 +2,7 @@
 import { type KeyObject, X509Certificate } from 'node:crypto';
 import { types } from 'node:util';
 import type { Input } from '@x/verify';
+import { readCertificateFiles } from '@x/verify/files';
 import { decodeBundle, decodePrivateKey } from '@x/verify/pem';
 import { invalidArgument, KeystoreError, typeOf } from '../errors.js';
 import type { Entry } from './contents.js';
@@ -19,12 +20,16 @@ export function asEntry<T>(input: T | Entry<T>): Entry<T> {
   return isEntry(input) ? input : { value: input };
 }
 
+function unreadable(what: string, cause: unknown): KeystoreError {
+  const reason = cause instanceof Error ? cause.message : String(cause);
+  return new KeystoreError('ERR_INVALID_ARGUMENT', `Cannot read a ${what}. ${reason}`, { cause });
+}
+
 function parse<T>(what: string, read: () => T): T {
   try {
     return read();
   } catch (cause) {
-    const reason = cause instanceof Error ? cause.message : String(cause);
-    throw new KeystoreError('ERR_INVALID_ARGUMENT', `Cannot read a ${what}. ${reason}`, { cause });
+    throw unreadable(what, cause);
   }
 }
 
@@ -53,4 +58,16 @@ function certificatesIn(input: CertificateInput): X509Certificate[] {
 export function certificateEntries(input: CertificateInput | Entry<CertificateInput>): Entry<X509Certificate>[] {
   const entry = asEntry(input);
   return certificatesIn(entry.value).map((value, index) => (index === 0 ? { ...entry, value } : { value }));
+}
+
+/** Those that OpenSSL's trust settings reject, in inputs that have been read without fault. Only text or bytes have any. */
+export async function rejectedIn(inputs: readonly unknown[]): Promise<X509Certificate[]> {
+  const sources = inputs
+    .map((input) => (types.isAnyArrayBuffer(input) ? new Uint8Array(input) : input))
+    .filter((input) => typeof input === 'string' || types.isUint8Array(input))
+    .map((input) => ({ name: 'A certificate', bytes: Buffer.from(input) }));
+  const { rejected } = await readCertificateFiles(sources, (der) => der).catch((cause) => {
+    throw unreadable('certificate', cause);
+  });
+  return rejected.map(loadCertificate);
 }

@@ -6,7 +6,7 @@ import { invalidArgument } from '../errors.js';
 import { checkLimit } from '../limits.js';
 import { type EncodeOptions, protectionFor } from '../pbe/protect.js';
 import type { Entry } from './contents.js';
-import { asEntry, type CertificateInput, certificateEntries, checkList } from './inputs.js';
+import { asEntry, type CertificateInput, certificateEntries, checkList, rejectedIn } from './inputs.js';
 import { ANY_EXTENDED_KEY_USAGE, JAVA_TRUSTED_KEY_USAGE } from './oids.js';
 import { certificateBag, plainSafe, seal } from './write.js';
 
@@ -65,6 +65,7 @@ function asTrusted(entry: Entry<X509Certificate>): Entry<X509Certificate> {
 
 /**
  * Writes certificates as a PKCS#12 file that Java trusts. Of the roots with constraints, see `includeConstrained`.
+ * One that a TRUSTED CERTIFICATE among them rejects stays out.
  *
  * @example
  * const file = await encodeTrustStore([...roots(), companyRootPEM], 'changeit');
@@ -75,8 +76,8 @@ export async function encodeTrustStore(
   options: TrustStoreOptions = {},
 ): Promise<Buffer> {
   const protection = protectionFor(password, options);
-  const entries = checkList('the certificates', anchors).flatMap((anchor) => {
-    const { value, ...labels } = asEntry<Root | CertificateInput>(anchor);
+  const given = checkList('the certificates', anchors).map((anchor) => asEntry<Root | CertificateInput>(anchor));
+  const entries = given.flatMap(({ value, ...labels }) => {
     if (!isRoot(value)) return certificateEntries({ ...labels, value });
     const fits = fitsTrustStore(value, options.includeConstrained);
     return fits ? certificateEntries({ friendlyName: value.label, ...labels, value: value.pem }) : [];
@@ -85,7 +86,9 @@ export async function encodeTrustStore(
   for (const entry of entries) {
     if (!distinct.has(entry.value.fingerprint256)) distinct.set(entry.value.fingerprint256, entry);
   }
-  if (distinct.size === 0) throw invalidArgument('the certificates', 'at least one without constraints', 'none');
+  for (const { fingerprint256 } of await rejectedIn(given.map(({ value }) => value))) distinct.delete(fingerprint256);
+  if (distinct.size === 0)
+    throw invalidArgument('the certificates', 'at least one without constraints or a rejection', 'none');
   checkLimit('items', distinct.size);
   const trusted = withUniqueAliases([...distinct.values()]).map(asTrusted);
 

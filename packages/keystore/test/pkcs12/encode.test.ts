@@ -2,6 +2,7 @@ import { createPublicKey, X509Certificate } from 'node:crypto';
 import { describe, expect, test } from '@jest/globals';
 import { decodePKCS12, encodePKCS12, encodeTrustStore } from '@x/keystore';
 import { createLeaf, createRoot } from '@x/test-pki';
+import { trustedPEM } from '@x/test-pki/forms';
 import { parseCertificate } from '@x/verify';
 import { openPKCS12 } from '../../src/pkcs12/decode.js';
 import { failure, hex, QUICK, summary, summaryOf } from '../expectations.js';
@@ -97,6 +98,14 @@ describe('encodeTrustStore', () => {
     expect(await names(roots)).toEqual(['free']);
     expect(await names(roots, { includeConstrained: true })).toEqual(['free', 'distrust-after']);
     await expect(names(roots.slice(1))).rejects.toEqual(failure('ERR_INVALID_ARGUMENT', 'at least one'));
+  });
+
+  test('leaves out a root that another input rejects', async () => {
+    const bundle = trustedPEM(root, { reject: ['serverAuth'] }) + createRoot({ subject: 'Kept' }).pem;
+    const asRoot = { label: 'Root', pem: root.pem, constraints: [] };
+    for (const form of [bundle, Buffer.from(bundle), new TextEncoder().encode(bundle).buffer, { value: bundle }]) {
+      expect(await names([asRoot, form, new X509Certificate(root.der)])).toEqual(['Kept']);
+    }
   });
 
   test('sees the constraints of a root that is given an alias', async () => {
