@@ -49,7 +49,8 @@ async function sitesOfDroppedRoots() {
   const leaves = dropped.map((hex) =>
     createLeaf({ ...forger, subject: Buffer.from(hex, 'hex') }, { omit: ['2.5.29.35'] }),
   );
-  return Promise.all(leaves.map((leaf) => serveSite(identity(leaf))));
+  // With the default roots, a server would complete its chain and send the root too.
+  return Promise.all(leaves.map((leaf) => serveSite({ ...identity(leaf), ca: root.pem })));
 }
 
 let urls;
