@@ -9,7 +9,7 @@ export type { Account };
 
 /** Runs `task` just before the default roots are first used, listed or set in this thread. */
 export function defer(task: () => void): void {
-  putOff(task, (added) => trust.readFacts(added));
+  putOff(task, () => trust.readFacts());
 }
 
 /** What this thread trusts now: the same object until that changes. With `warn`, tells once of `fileProblem`. */

@@ -4,5 +4,5 @@ import { putOff } from './trust/watch.js';
 
 putOff(
   () => trust.carryOut({}),
-  (added) => trust.readFacts(added),
+  () => trust.readFacts(),
 );

@@ -61,16 +61,8 @@ function withheld({ hasValidator, operator, leftovers }: Facts, held: readonly s
   return hasValidator ? [...operator, ...leftovers].filter((pem) => !held.includes(pem)) : [];
 }
 
-/**
- * The facts once the application has called `tls.setDefaultCACertificates`, so that OpenSSL has `list` where it had
- * `held`. `added` is what it joined to the earlier list, where we saw that it did just that.
- */
-export function afterApplication(
-  facts: Facts,
-  held: readonly string[],
-  list: readonly string[],
-  added?: readonly string[],
-): Facts {
+/** The facts once the application has called `tls.setDefaultCACertificates`, so that OpenSSL has `list` for `held`. */
+export function afterApplication(facts: Facts, held: readonly string[], list: readonly string[]): Facts {
   const inUse = new Set(list);
   const isInUse = (pem: string): boolean => inUse.has(pem);
   const base = facts.bundle ? new Set(shareOfOpenSSL(facts.bundle, facts.hasValidator)) : compiledInRoots();
@@ -85,8 +77,8 @@ export function afterApplication(
     facts.operator.includes(pem) || !(base.has(pem) || compiledInRoots().has(pem));
   const operator = all.filter(isChosen);
   const leftovers = all.filter((pem) => !isChosen(pem) && (isReplaced || !base.has(pem)));
-  const source = added ?? (facts.bundle === undefined && !isReplaced ? operator : list);
-  const named = [...new Set([...facts.named.filter(isInUse), ...namedIn(source)])];
+  // The whole list is the source. What is new in it may be all that a system's bundle adds: the constrained roots.
+  const named = [...new Set([...facts.named.filter(isInUse), ...namedIn(list)])];
   return { ...facts, isReplaced, operator, leftovers, named };
 }
 

@@ -45,7 +45,7 @@ function firstEntry(): Entry {
 }
 
 /** Takes in what version 1.0.0 and the application have done since the last look. */
-function catchUp(added?: readonly string[]): Entry {
+function catchUp(): Entry {
   const { entry: last, bundle, operator = [] } = state();
   let entry = last ?? firstEntry();
   if (bundle !== undefined && bundle !== entry.published) {
@@ -55,12 +55,7 @@ function catchUp(added?: readonly string[]): Entry {
   const listed = listedRoots();
   if (listed !== undefined && listed !== entry.listed && !isDeepStrictEqual(listed, entry.listed)) {
     const held = normalize(listed);
-    entry = {
-      ...entry,
-      facts: afterApplication(entry.facts, entry.held ?? [], held, added && normalize(added)),
-      listed,
-      held,
-    };
+    entry = { ...entry, facts: afterApplication(entry.facts, entry.held ?? [], held), listed, held };
   }
   if (entry === last) return entry;
   return keep(entry.facts.hasValidator ? enact(entry) : entry);
@@ -92,8 +87,8 @@ export function exclusively<T>(work: () => T): T {
   }
 }
 
-export function readFacts(added?: readonly string[]): Facts {
-  return exclusively(() => catchUp(added).facts);
+export function readFacts(): Facts {
+  return exclusively(() => catchUp().facts);
 }
 
 /** Changes the facts. OpenSSL follows, if any bundle has been installed. */

@@ -8,7 +8,7 @@ import { type State, state } from './state.js';
 import { wrapCreateSecureContext } from './wrap-contexts.js';
 
 /** Brings the record up to date. It is passed in, so that the code behind it can load late. */
-type Update = (added?: readonly string[]) => unknown;
+type Update = () => unknown;
 
 function refresh(update: Update): void {
   if (!state().isBusy) update();
@@ -23,21 +23,12 @@ function refreshing<T extends (...args: never[]) => unknown>(original: T, update
   });
 }
 
-/** What was joined to the earlier list, if `list` is that list, whole and in order, and more. */
-function additionsIn(list: readonly unknown[], earlier: readonly string[]): string[] | undefined {
-  const at = list.indexOf(earlier[0]);
-  if (at === -1 || earlier.some((pem, index) => list[at + index] !== pem)) return undefined;
-  return [...list.slice(0, at), ...list.slice(at + earlier.length)].map(String);
-}
-
 function recording<T extends typeof tls.setDefaultCACertificates>(original: T, update: Update): T {
   return new Proxy(original, {
     apply(target, self, args) {
-      if (state().isBusy) return Reflect.apply(target, self, args);
-      update();
-      const earlier = state().entry?.listed ?? [];
+      refresh(update);
       const result = Reflect.apply(target, self, args);
-      update(additionsIn(args[0], earlier));
+      refresh(update);
       return result;
     },
   });

@@ -240,11 +240,17 @@ export function testApplicationsList(node, world) {
     );
   });
 
-  test("a constrained root in the application's list keeps its constraints, unless it was added by itself", async () => {
-    const body = following('[pem.dated, pem.regional, pem.mozilla.trim(), pem.own]', 'first', '[...first, pem.dated]');
+  test("a constrained root in the application's list keeps its constraints beside Mozilla's others", async () => {
+    const body = following('[pem.dated, pem.regional, pem.mozilla.trim(), pem.own]', 'first', '[pem.dated]');
     expect(await evaluate(body, { flags: VERIFY })).toEqual(
-      ['mozilla early own', 'mozilla early', 'mozilla early late'].map(twice),
+      ['mozilla early own', 'mozilla early', 'early late'].map(twice),
     );
+  });
+
+  test("so it does where a system's bundle is merged in, and its other roots are dropped as duplicates", async () => {
+    const body = following("[...new Set([...first, ...tls.getCACertificates('system')])]");
+    const env = { SSL_CERT_FILE: world().file('mozilla', 'dated', 'regional', 'company') };
+    expect(await evaluate(body, { flags: VERIFY, env })).toEqual([twice('mozilla early company')]);
   });
 
   test.each(['[pem.own]', '[]'])('no install widens the list %s', async (list) => {
