@@ -16,18 +16,17 @@ import { environment, readContents } from './settings.js';
  */
 function systemRoots(): readonly string[] | undefined {
   if (tls.getCACertificates === undefined) return [];
-  const isOnOpenSSL = usesOpenSSLStore();
-  const [bundled, extra] = [
-    new Set(isOnOpenSSL ? [] : tls.getCACertificates('bundled')),
-    [...tls.getCACertificates('extra')],
-  ];
+  const compiledIn = tls.getCACertificates('bundled');
+  const [bundled, extra] = [new Set(compiledIn), [...tls.getCACertificates('extra')]];
   const rest = tls.getCACertificates('default').filter((pem) => {
     if (bundled.delete(pem)) return false;
     const index = extra.indexOf(pem);
     if (index !== -1) extra.splice(index, 1);
     return index === -1;
   });
-  return bundled.size > 0 || (isOnOpenSSL && rest.length > 0) ? undefined : normalize(rest);
+  // --use-openssl-ca takes the compiled-in roots off the list. A build that runs on that store unasked still lists them.
+  const isOfOpenSSL = usesOpenSSLStore() && bundled.size === new Set(compiledIn).size && rest.length === 0;
+  return bundled.size === 0 || isOfOpenSSL ? normalize(rest) : undefined;
 }
 
 function denoRoots(): readonly string[] {

@@ -4,7 +4,7 @@ import { shareOfOpenSSL } from './bundle.js';
 import { type Account, accountOf, type Facts } from './facts.js';
 import { normalize } from './known-roots.js';
 import { afterApplication, afterFirstVersion, factsAtStart } from './operator.js';
-import { listedRoots, runtimeRoots, setDefaultRoots } from './runtime-roots.js';
+import { isSameListing, listedRoots, runtimeRoots, setDefaultRoots } from './runtime-roots.js';
 import { type Entry, state } from './state.js';
 
 /** The same object for as long as it says the same, so that a reader may keep what it has made of it. */
@@ -53,7 +53,7 @@ function catchUp(): Entry {
     entry = { facts, listed: undefined, published: bundle, held: [...operator, ...bundle] };
   }
   const listed = listedRoots();
-  if (listed !== undefined && listed !== entry.listed && !isDeepStrictEqual(listed, entry.listed)) {
+  if (listed !== undefined && !isSameListing(listed, entry.listed)) {
     const held = normalize(listed);
     entry = { ...entry, facts: afterApplication(entry.facts, entry.held ?? [], held), listed, held };
   }

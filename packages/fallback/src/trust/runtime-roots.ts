@@ -1,5 +1,6 @@
 // The runtime's default roots: what they are at first, and how they are listed and set.
 import tls from 'node:tls';
+import { isDeepStrictEqual } from 'node:util';
 import { FallbackError } from '../error.js';
 import { compiledInRoots } from './known-roots.js';
 import { readOpenSSLStore, usesOpenSSLStore } from './openssl-store.js';
@@ -12,9 +13,17 @@ export function runtimeRoots(): string[] {
   return [...(usesOpenSSLStore() ? readOpenSSLStore().pems : compiledInRoots())];
 }
 
-/** Undefined where an application has no way to change them. Node gives the same array until it does. */
+/** Undefined where an application has no way to change them. */
 export function listedRoots(): readonly string[] | undefined {
   return canSetRoots() ? tls.getCACertificates('default') : undefined;
+}
+
+/**
+ * Node gives the same array until the roots are set. An equal one is a change there: it does not list OpenSSL's store,
+ * so a list that takes the place of that can look just the same.
+ */
+export function isSameListing(now: readonly string[], before: readonly string[] | undefined): boolean {
+  return now === before || (!isNode() && isDeepStrictEqual(now, before));
 }
 
 export function setDefaultRoots(roots: readonly string[]): void {

@@ -260,6 +260,20 @@ export function testApplicationsList(node, world) {
     expect(await evaluate(body, { flags: FALLBACK })).toEqual(expected);
   });
 
+  test("a list that takes the place of a system's store counts, though Node listed the same before", async () => {
+    const options = { flags: ['--use-openssl-ca', ...VERIFY], env: { SSL_CERT_FILE: world().file('own') } };
+    expect(await evaluate(following('first'), options)).toEqual([twice('')]);
+  });
+
+  test("a Node that runs on the system's store but lists its compiled-in roots, as a distribution's does", async () => {
+    const body = 'return [await both(), fallback(), await trusted()]';
+    // The second flag undoes what the first does to the list, and not what it does to the store.
+    const under = (env) =>
+      evaluate(body, { flags: ['--no-use-openssl-ca'], env: { NODE_OPTIONS: '--use-openssl-ca', ...env } });
+    expect(await under({ SSL_CERT_FILE: world().file('own') })).toEqual([['own', 'mozilla early own'], false, 'own']);
+    expect(await under({})).toEqual([['', 'mozilla early'], true, 'mozilla early late']);
+  });
+
   test('a withdrawn root does not come back with a new bundle', async () => {
     const body = `tls.setDefaultCACertificates([pem.mozilla]); fallback({ roots: [pem.own] }); return both()`;
     expect(await evaluate(body, { flags: VERIFY, env: extra('company') })).toEqual(twice('own'));
