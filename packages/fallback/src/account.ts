@@ -2,10 +2,13 @@
 import type { Account } from './trust/facts.js';
 import /* defer */ * as trust from './trust/index.js';
 import type { Outcome } from './trust/installation.js';
+import { noteStart } from './trust/start.js';
 import type { ValidatorRequest } from './trust/validator.js';
 import { putOff } from './trust/watch.js';
 
 export type { Account };
+
+noteStart();
 
 /** Runs `task` just before the default roots are first used, listed or set in this thread. */
 export function defer(task: () => void): void {

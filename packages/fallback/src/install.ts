@@ -4,6 +4,9 @@ import { requireCertificates } from './pem.js';
 import { type Bundle, bundleOf, firstVersionsBundle } from './trust/bundle.js';
 import { carryOut, readFacts } from './trust/index.js';
 import { mozilla } from './trust/mozilla.js';
+import { noteStart } from './trust/start.js';
+
+noteStart();
 
 export interface InstallOptions {
   /** Install even where the process runs on a system store that has roots. Those roots stay. */

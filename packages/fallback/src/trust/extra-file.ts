@@ -3,9 +3,11 @@ import { X509Certificate } from 'node:crypto';
 import tls from 'node:tls';
 import type { Facts } from './facts.js';
 import { issuerInNodeStore } from './internals.js';
-import { isKnown, normalize } from './known-roots.js';
+import { compiledInRoots, normalize } from './known-roots.js';
 import { isDamageNamed, readAsNode } from './operator-file.js';
-import { type Contents, isNode, readContents, SEALED, start } from './settings.js';
+import { type Contents, environment, isNode, readContents, SEALED } from './settings.js';
+import { start } from './start.js';
+import { state } from './state.js';
 
 export interface ExtraFile extends Pick<Facts, 'isSealed' | 'fileProblem'> {
   readonly pems: readonly string[];
@@ -23,7 +25,7 @@ const MISTAKES: readonly (readonly [RegExp, string])[] = [
 
 /** The file may have changed since Node read it, or the variable have been set too late, as by dotenv. */
 function thoseNodeHas(pems: readonly string[]): readonly string[] {
-  const witnesses = pems.filter((pem) => !isKnown(pem) && isSelfIssued(pem));
+  const witnesses = pems.filter((pem) => !compiledInRoots().has(pem) && isSelfIssued(pem));
   const unknown = witnesses.filter(isUnknownToNode);
   return unknown.length > 0 && unknown.length === witnesses.length ? [] : pems.filter((pem) => !unknown.includes(pem));
 }
@@ -67,8 +69,13 @@ function rootsIn(contents: Contents | undefined): readonly string[] {
   return isNode() ? thoseNodeHas(pems) : pems;
 }
 
+/** One that the program has set was likely meant for `install`. Under a preload, it is likely meant for a child. */
+function latePath(): string | undefined {
+  return (state().deferred === undefined && environment('NODE_EXTRA_CA_CERTS')) || undefined;
+}
+
 export function readExtraFile(): ExtraFile {
-  const { extraPath, extraContents } = start();
+  const { extraPath = latePath(), extraContents } = start();
   const pems = rootsIn(extraContents);
   const isSealed = extraContents === SEALED;
   if (pems.length > 0 || extraPath === undefined || isSealed) return { pems, isSealed };

@@ -4,7 +4,8 @@ import { type Bundle, mozillaBundle, withoutConstrained } from './bundle.js';
 import type { Blocks, Facts } from './facts.js';
 import { readOpenSSLStore, usesOpenSSLStore } from './openssl-store.js';
 import { amend, readFacts } from './record.js';
-import { hasFlag, SEALED, start } from './settings.js';
+import { SEALED } from './settings.js';
+import { hasFlag, start } from './start.js';
 import { state } from './state.js';
 import { sealedFileAdvice, warnOfFile } from './warning.js';
 

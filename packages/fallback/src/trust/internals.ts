@@ -52,6 +52,11 @@ export function beforeNextContext(listener: () => void): void {
   Object.defineProperty(prototype, 'context', { set, configurable: true });
 }
 
+/** Node marks what a worker may not call. To ask `node:worker_threads` would cost a preload as much as all else. */
+export function isWorker(): boolean {
+  return Reflect.get(process.abort, 'disabled') === true;
+}
+
 /** `tls.connect` always sets these two, and keeps the context to itself. */
 export function isFromConnect(options: tls.ConnectionOptions): boolean {
   return options.minDHSize !== undefined && options.checkServerIdentity !== undefined;

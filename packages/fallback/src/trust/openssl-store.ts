@@ -4,7 +4,8 @@ import { delimiter, join } from 'node:path';
 import tls from 'node:tls';
 import { buildSettings } from './internals.js';
 import { readAsNode } from './operator-file.js';
-import { type Contents, environment, hasFlag, readContents, SEALED, whyUnreadable } from './settings.js';
+import { type Contents, readContents, SEALED, whyUnreadable } from './settings.js';
+import { hasFlag, storeVariable } from './start.js';
 
 /** Where a shared OpenSSL has its home: Debian, Red Hat, Homebrew on ARM and on Intel. */
 const SHARED_HOMES = ['/usr/lib/ssl', '/etc/pki/tls', '/opt/homebrew/etc/openssl@3', '/usr/local/etc/openssl@3'];
@@ -38,8 +39,8 @@ function readFiles(): Contents[] {
   const { sharesOpenSSL } = buildSettings();
   const ownHome = process.platform === 'darwin' ? '/System/Library/OpenSSL' : '/etc/ssl';
   const home = (sharesOpenSSL && SHARED_HOMES.find((folder) => readContents(folder) === 'EISDIR')) || ownHome;
-  const file = environment('SSL_CERT_FILE') ?? join(home, 'cert.pem');
-  const folders = (environment('SSL_CERT_DIR') ?? join(home, 'certs')).split(delimiter);
+  const file = storeVariable('SSL_CERT_FILE') ?? join(home, 'cert.pem');
+  const folders = (storeVariable('SSL_CERT_DIR') ?? join(home, 'certs')).split(delimiter);
   // A shared OpenSSL may have a home that is not in our list. Where Node can ask it, let Node.
   const reported = sharesOpenSSL && process.platform === 'linux' ? (tls.getCACertificates?.('system') ?? []) : [];
   return [readContents(file), ...folders.flatMap(readFolder), ...reported.map((pem) => Buffer.from(pem))];

@@ -1,7 +1,6 @@
-// What this process was told at its start, by its command line, its environment and its build.
+// The runtime, its environment and its files, read as Node and OpenSSL read them.
 import /* defer */ * as fs from 'node:fs';
 import tls from 'node:tls';
-import { state } from './state.js';
 
 /** A file's bytes, or the code of the reason why we cannot have them. */
 export type Contents = Buffer | string;
@@ -9,32 +8,10 @@ export type Contents = Buffer | string;
 /** Node may have read such a file, though we cannot: the permission model bars it, or it is a pipe, now drained. */
 export const SEALED = 'SEALED';
 
-/** Noted at the first chance, since a program may change its environment, its folder or its user before it connects. */
-export interface Start {
-  readonly nodeOptions: string;
-  readonly extraPath: string | undefined;
-  /** Only before Node 22.15, which cannot list the roots that it took from the file. */
-  readonly extraContents: Contents | undefined;
-}
-
-export function start(): Start {
-  const shared = state();
-  if (shared.start !== undefined) return shared.start;
-  const extraPath = environment('NODE_EXTRA_CA_CERTS') || undefined;
-  const extraContents = extraPath && tls.getCACertificates === undefined ? readContents(extraPath) : undefined;
-  shared.start = { nodeOptions: environment('NODE_OPTIONS') ?? '', extraPath, extraContents };
-  return shared.start;
-}
-
 /** Node and OpenSSL take no roots from the environment of a set-user-ID process, so neither do we. */
 export function environment(name: string): string | undefined {
   const isElevated = process.getuid?.() !== process.geteuid?.() || process.getgid?.() !== process.getegid?.();
   return isElevated ? undefined : process.env[name];
-}
-
-export function hasFlag(flag: string): boolean {
-  const given = [...start().nodeOptions.split(/[\s"]+/), ...process.execArgv];
-  return given.some((each) => each.replace(/_/g, '-').split('=')[0] === flag);
 }
 
 /** From Node 22.19 and 24.5. */

@@ -1,6 +1,6 @@
 import tls from 'node:tls';
 import type { Account, Facts } from './facts.js';
-import type { Start } from './settings.js';
+import type { Start } from './start.js';
 
 /** The record of what this thread trusts. Each change makes a new one. */
 export interface Entry {

@@ -1,6 +1,7 @@
 import type { Facts } from './facts.js';
 import { readFacts } from './record.js';
-import { SEALED, start } from './settings.js';
+import { SEALED } from './settings.js';
+import { start } from './start.js';
 import { state } from './state.js';
 
 /** What the operator can do about a file that Node may read and we may not. */

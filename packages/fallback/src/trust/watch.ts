@@ -3,7 +3,8 @@
 import { syncBuiltinESMExports } from 'node:module';
 import tls from 'node:tls';
 import { beforeNextContext } from './internals.js';
-import { canSetRoots, isNode, start } from './settings.js';
+import { canSetRoots, isNode } from './settings.js';
+import { start } from './start.js';
 import { type State, state } from './state.js';
 import { wrapCreateSecureContext } from './wrap-contexts.js';
 

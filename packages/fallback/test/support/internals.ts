@@ -25,18 +25,21 @@ export function testInternals(node) {
       tls.connect({ socket: new stream.PassThrough() }).on('error', () => {}).destroy();
       tls.createServer();
       tls.createSecureContext({});
-      console.log(JSON.stringify({
+      const probe = "require('worker_threads').parentPort.postMessage(require('./internals.cjs').isWorker())";
+      new worker_threads.Worker(probe, { eval: true }).on('message', (inWorker) => console.log(JSON.stringify({
+        isWorker: [ours.isWorker(), inWorker],
         heard,
         keys: contexts.map((context) => Object.keys(context)),
         isRestored: !('context' in tls.SecureContext.prototype),
         callers,
         issuers: JSON.parse(process.argv[1]).map((leaf) => ours.issuerInNodeStore(leaf)?.toString('base64') ?? null),
         hasBuildSettings: ['node_shared_openssl' in process.config.variables, 'defines' in process.config.target_defaults],
-      }));`;
+      })));`;
     const leaves = JSON.stringify([createLeaf(root).pem, createLeaf(createRoot()).pem]);
     const printed = await outputOf(node, ['-e', program, leaves], { cwd, env: { NODE_EXTRA_CA_CERTS: 'root.pem' } });
     rmSync(cwd, { recursive: true });
     expect(JSON.parse(printed)).toEqual({
+      isWorker: [false, true],
       heard: 1,
       keys: [['context'], ['context']],
       isRestored: true,

@@ -188,14 +188,59 @@ export function testOperatorsRoots(node, world, major) {
     expect(await evaluate(moving, options)).toEqual(twice('mozilla early company'));
   });
 
-  test('a variable that was set too late for Node counts for nothing, and a warning says so', async () => {
-    const body = `process.env.NODE_EXTRA_CA_CERTS = ${JSON.stringify(world().file('company'))};
-      return [await trusted(), verify(), await both()]`;
-    expect(await start(body)).toEqual({
-      result: ['compiledIn', true, twice('mozilla early')],
-      warnings: [expect.stringContaining('only as it starts')],
-    });
+  test.each([
+    ['changes its folder', "process.chdir('..')"],
+    ['deletes the file', "require('node:fs').rmSync(process.env.NODE_EXTRA_CA_CERTS)"],
+    ['deletes the variable', 'delete process.env.NODE_EXTRA_CA_CERTS'],
+  ])('nor does one that has only imported us, and then %s', async (_name, change) => {
+    // From Node 22 the file is read late, and stock Node too must have used it by then.
+    const under = (entry, call) =>
+      evaluate(`require('${entry}'); await trusted(); ${change}; ${call}; return both()`, {
+        env: { NODE_EXTRA_CA_CERTS: relative(world().cwd, world().file('company')) },
+      });
+    expect(await under('@x/verify/tls', '')).toEqual(['compiledIn company', 'mozilla early company']);
+    expect(await under('@x/fallback/install', 'fallback()')).toEqual([
+      'mozilla early late company',
+      'mozilla early company',
+    ]);
   });
+
+  test("a system's store is still left alone once the variables that chose it are deleted", async () => {
+    const body = `require('@x/fallback/install'); await trusted();
+      delete process.env.NODE_OPTIONS; delete process.env.SSL_CERT_FILE;
+      return [fallback(), await both()]`;
+    const env = { NODE_OPTIONS: '--use-openssl-ca', SSL_CERT_FILE: world().file('own') };
+    expect(await evaluate(body, { env })).toEqual([false, ['own', 'mozilla early own']]);
+  });
+
+  test('and in a worker that is given neither the flag nor the variables', async () => {
+    world().write(
+      'store-worker.cjs',
+      `const { install, operatorRoots } = require('@x/fallback/install');
+      require('node:worker_threads').parentPort.postMessage([install().installed, operatorRoots().includes(process.argv[2])]);`,
+    );
+    const body = `const options = { execArgv: ['--require', '@x/fallback/register'], env: {}, argv: [pem.own] };
+      const worker = new (require('node:worker_threads').Worker)('./store-worker.cjs', options);
+      return new Promise((resolve) => worker.on('message', resolve))`;
+    const options = { flags: ['--use-openssl-ca', ...FALLBACK], env: { SSL_CERT_FILE: world().file('own') } };
+    expect(await evaluate(body, options)).toEqual([false, true]);
+  });
+
+  test.each([
+    ['company', ''],
+    ['dated', ''],
+    ['company', "require('@x/verify/tls');"],
+  ])(
+    'a variable that was set too late for Node counts for nothing, and a warning says so: %s %s',
+    async (name, load) => {
+      const body = `${load} process.env.NODE_EXTRA_CA_CERTS = ${JSON.stringify(world().file(name))};
+      return [await trusted(), verify(), await both()]`;
+      expect(await start(body)).toEqual({
+        result: ['compiledIn', true, twice('mozilla early')],
+        warnings: [expect.stringContaining('only as it starts')],
+      });
+    },
+  );
 
   test('our clients alone warn once of a file that gives no root', async () => {
     const { warnings } = await start('await both(); return both()', { env: extra() });
