@@ -9,9 +9,9 @@ import { buildTestPackage, temporaryFolder } from '../../../../fallback/test/sup
 import { forgeLeaf } from '../../../../fallback/test/support/world.js';
 import { asRoot, distrustAfter } from './pki.js';
 
-const cutoff = daysFromNow(-10);
+export const cutoff = daysFromNow(-10);
 const NAMES = ['mozilla', 'dated', 'regional', 'company', 'own'];
-const authorities = Object.fromEntries(NAMES.map((subject) => [subject, createRoot({ subject })]));
+export const authorities = Object.fromEntries(NAMES.map((subject) => [subject, createRoot({ subject })]));
 
 const MOZILLA = [
   { label: 'Mozilla', root: authorities.mozilla },

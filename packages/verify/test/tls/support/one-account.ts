@@ -1,7 +1,11 @@
 // What a thread trusts, by real handshakes of Node's own client and of ours. `world()` is an account world.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
+import { createIntermediate, createLeaf } from '@x/test-pki';
 import { run } from '@x/test-pki/run';
+import { identity, serveSite } from '@x/test-pki/servers';
+import { authorities, cutoff } from './account-world.js';
+import { asRoot } from './pki.js';
 
 const FALLBACK = ['--require', '@x/fallback/register'];
 const VERIFY = ['--import', '@x/verify/register'];
@@ -134,6 +138,34 @@ export function testOperatorsRoots(node, world, major) {
       true,
       twice('mozilla early'),
     ]);
+  });
+
+  test("an intermediate in the operator's file completes a chain, and escapes no limit of its root", async () => {
+    const [dated, company, own] = ['dated', 'company', 'own'].map((name) =>
+      createIntermediate(authorities[name], { subject: `under ${name}` }),
+    );
+    world().write('intermediates.pem', dated.pem + company.pem + authorities.company.pem + own.pem);
+    const leaves = [createLeaf(dated, { notBefore: cutoff }), createLeaf(dated), createLeaf(company), createLeaf(own)];
+    const sites = await Promise.all(leaves.map((leaf) => serveSite({ ...identity(leaf), ca: [] })));
+    const body = (options) => `verify({ blocked: [block.company], ...${options} });
+      const all = (agent) => Promise.all([${sites.map(({ port }) => port)}].map((port) => visit('', { port, agent })));
+      return [await all(false), await all(newAgent())]`;
+    const env = { NODE_EXTRA_CA_CERTS: 'intermediates.pem' };
+    const verdicts = ['ok', 'ERR_DISTRUSTED_AFTER', 'ERR_REVOKED'];
+    // Where its root is unknown, our clients take it for an anchor, as they take any certificate.
+    expect(await evaluate(body('{}'), { env })).toEqual([
+      [...verdicts, 'UNABLE_TO_GET_ISSUER_CERT'],
+      [...verdicts, 'ok'],
+    ]);
+    expect((await evaluate(body('{ full: true, aia: false }'), { env }))[0].slice(0, 3)).toEqual(verdicts);
+  });
+
+  test('one that `install` is given for a root is an anchor all the same', async () => {
+    const intermediate = createIntermediate(authorities.dated);
+    const { port } = await serveSite({ ...identity(createLeaf(intermediate)), ca: [] });
+    const body = `verify({ roots: [${JSON.stringify(asRoot(intermediate))}] });
+      return [await visit('', { port: ${port} }), await visit('', { port: ${port}, agent: newAgent() })]`;
+    expect(await evaluate(body)).toEqual(twice('ok'));
   });
 
   test("under the permission model the operator's roots stay, and constraints hold", async () => {
