@@ -39,10 +39,12 @@ function readFiles(): Contents[] {
   const { sharesOpenSSL } = buildSettings();
   const ownHome = process.platform === 'darwin' ? '/System/Library/OpenSSL' : '/etc/ssl';
   const home = (sharesOpenSSL && SHARED_HOMES.find((folder) => readContents(folder) === 'EISDIR')) || ownHome;
-  const file = storeVariable('SSL_CERT_FILE') ?? join(home, 'cert.pem');
-  const folders = (storeVariable('SSL_CERT_DIR') ?? join(home, 'certs')).split(delimiter);
-  // A shared OpenSSL may have a home that is not in our list. Where Node can ask it, let Node.
-  const reported = sharesOpenSSL && process.platform === 'linux' ? (tls.getCACertificates?.('system') ?? []) : [];
+  const [namedFile, namedFolders] = [storeVariable('SSL_CERT_FILE'), storeVariable('SSL_CERT_DIR')];
+  const file = namedFile ?? join(home, 'cert.pem');
+  const folders = (namedFolders ?? join(home, 'certs')).split(delimiter);
+  // A shared OpenSSL may have a home that is not in our list. Node can ask it, but reads a damaged file more kindly.
+  const isGuess = sharesOpenSSL && (namedFile === undefined || namedFolders === undefined);
+  const reported = isGuess && process.platform === 'linux' ? (tls.getCACertificates?.('system') ?? []) : [];
   return [readContents(file), ...folders.flatMap(readFolder), ...reported.map((pem) => Buffer.from(pem))];
 }
 
