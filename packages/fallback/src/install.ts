@@ -61,7 +61,7 @@ export function install(options: InstallOptions = {}): InstallResult {
   const caveat = process.versions.deno ? " Deno's fetch does not use them." : '';
   return {
     installed: true,
-    reason: `Installed ${what}, and kept ${outcome.counts.operator} of the operator's.${caveat}`,
+    reason: `Installed ${what}, and kept ${operatorRoots().length} of the operator's.${caveat}`,
   };
 }
 

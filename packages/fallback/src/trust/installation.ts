@@ -17,12 +17,15 @@ export interface Request {
   readonly blocks?: Blocks;
 }
 
-/** Of the bundle's roots without and with constraints, and of the operator's. */
-type Counts = Readonly<Record<'plain' | 'constrained' | 'operator', number>>;
-
 export type Outcome =
   | { readonly installed: false; readonly reason: string }
-  | { readonly installed: true; readonly isNew: boolean; readonly isWhole: boolean; readonly counts: Counts };
+  | {
+      readonly installed: true;
+      readonly isNew: boolean;
+      readonly isWhole: boolean;
+      /** Of the bundle's roots. */
+      readonly counts: { readonly plain: number; readonly constrained: number };
+    };
 
 /** Why the process is to be left alone, if it is: it runs on roots that somebody chose, or that we cannot carry over. */
 function objectionTo({ bundle, hasValidator }: Request, facts: Facts): string | undefined {
@@ -59,11 +62,7 @@ function decide(request: Request): Outcome {
   amend({ bundle, blocks, hasValidator, isReplaced: false, leftovers: isReplacing ? [] : facts.leftovers });
   const isNew =
     isReplacing || bundle !== facts.bundle || hasValidator !== facts.hasValidator || blocks !== facts.blocks;
-  const counts = {
-    plain: bundle.plain.length,
-    constrained: bundle.constrained.length,
-    operator: facts.operator.length,
-  };
+  const counts = { plain: bundle.plain.length, constrained: bundle.constrained.length };
   return { installed: true, isNew, isWhole: bundle.isWhole, counts };
 }
 

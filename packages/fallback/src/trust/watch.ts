@@ -15,21 +15,13 @@ function refresh(update: Update): void {
   if (!state().isBusy) update();
 }
 
-function refreshing<T extends (...args: never[]) => unknown>(original: T, update: Update): T {
-  return new Proxy(original, {
-    apply(target, self, args) {
-      refresh(update);
-      return Reflect.apply(target, self, args);
-    },
-  });
-}
-
-function recording<T extends typeof tls.setDefaultCACertificates>(original: T, update: Update): T {
+/** Updates before each call and, if it `sets` the roots, after. */
+function refreshing<T extends (...args: never[]) => unknown>(original: T, update: Update, sets = false): T {
   return new Proxy(original, {
     apply(target, self, args) {
       refresh(update);
       const result = Reflect.apply(target, self, args);
-      refresh(update);
+      if (sets) refresh(update);
       return result;
     },
   });
@@ -41,7 +33,7 @@ export function watchDefaultRoots(update: Update): void {
   shared.isWatching = true;
   if (canSetRoots()) {
     tls.getCACertificates = refreshing(tls.getCACertificates, update);
-    tls.setDefaultCACertificates = recording(tls.setDefaultCACertificates, update);
+    tls.setDefaultCACertificates = refreshing(tls.setDefaultCACertificates, update, true);
   } else {
     shared.setRoots ??= wrapCreateSecureContext();
   }
