@@ -30,6 +30,8 @@ export type Outcome =
 /** Why the process is to be left alone, if it is: it runs on roots that somebody chose, or that we cannot carry over. */
 function objectionTo({ bundle, hasValidator }: Request, facts: Facts): string | undefined {
   if (facts.bundle !== undefined) {
+    // Only @x/verify 1.0.0 gives the whole list for a bundle, unasked. Once let in, it adds the constrained roots too.
+    if (bundle?.isWhole && (facts.isReplaced || !facts.bundle.isWhole)) return 'The bundle has been narrowed.';
     return facts.isReplaced && !bundle ? "The application has put other roots in the bundle's place." : undefined;
   }
   if (facts.isReplaced) return 'This process runs on roots that were chosen in place of the compiled-in list.';

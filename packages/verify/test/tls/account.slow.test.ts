@@ -42,6 +42,8 @@ describe.each([20, 22, 24, 26])('Node %i', (major) => {
       ["require('@x/verify/register'); old.fallback({ roots: [pem.own] })", 'company own'],
       ['verify({ roots: [root.own] }); old.fallback(); old.verify()', 'company own'],
       ['old.verify(); fallback({ roots: [pem.own] })', 'company own'],
+      ['fallback({ roots: [pem.own] }); mixed.verify()', 'company own'],
+      ['fallback({ includeConstrained: false }); mixed.verify()', 'mozilla company'],
       ['mixed.verify(); verify({ roots: [root.own] })', 'company own'],
       ['verify(); old.fallback({ roots: [pem.mozilla, pem.dated] })', WITHIN_LIMITS],
       ['verify(); old.fallback({ roots: [pem.own] }); fallback({ roots: [] })', 'company'],
