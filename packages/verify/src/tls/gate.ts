@@ -8,8 +8,10 @@ import {
   cancelWrites,
   type Failure,
   type Handle,
+  hasHeldWrites,
   holdReads,
   holdWrites,
+  immediately,
   isDisconnected,
   makeWritesHoldable,
   type NewClient,
@@ -136,14 +138,14 @@ export class Gate implements Tap {
       });
     } catch (error) {
       // Even a promise, if that is what an application's check has returned.
-      this.#open(asFailure(error), proceed);
+      this.#openNow(asFailure(error), proceed);
       return;
     }
-    if (!(ruling instanceof Promise)) this.#open(ruling, proceed);
+    if (!(ruling instanceof Promise)) this.#openNow(ruling, proceed);
     else if (canWait) this.#wait(ruling, proceed);
     else {
       ruling.catch(() => {});
-      this.#open(cannotWait(), proceed);
+      this.#openNow(cannotWait(), proceed);
     }
   }
 
@@ -155,8 +157,12 @@ export class Gate implements Tap {
   #wait(ruling: Promise<Ruling>, proceed: () => void): void {
     this.#stage = 'waiting';
     const deliver = holdReads(this.#client.socket, () => this.#onSilentEnd());
-    // Outside the promise, so that what a listener throws is an uncaught exception, as it always is.
-    const open = (outcome: Ruling): void => process.nextTick(() => this.#open(outcome, proceed, deliver));
+    const open = (outcome: Ruling): void => {
+      // Outside the promise, so that what a listener throws is an uncaught exception, as it always is.
+      immediately(() => this.#open(outcome, proceed));
+      // Queued together, so that no read comes between them: HTTP/2 would get it before those that were held.
+      immediately(() => this.#release(deliver));
+    };
     ruling.then(open, (error) => open(asFailure(error)));
   }
 
@@ -167,22 +173,31 @@ export class Gate implements Tap {
     else this.#keeper.onHangUp?.();
   }
 
-  #open(ruling: Ruling, proceed: () => void, deliver?: () => void): void {
+  #openNow(ruling: Ruling, proceed: () => void): void {
+    if (this.#stage === 'holding') immediately(() => this.#release());
+    this.#open(ruling, proceed);
+  }
+
+  /**
+   * Node checks the host and tells the application. That may refuse by `destroy`, a tick or a promise later, or by
+   * throwing, and Node would have sent nothing by then. So what is held is released only in the next immediate.
+   */
+  #open(ruling: Ruling, proceed: () => void): void {
     const { socket, handle } = this.#client;
     if (socket.destroyed) return;
     this.#stage = 'open';
     setVerdict(handle, ruling);
-    try {
-      // Node checks the host, tells the application, and either may destroy the socket.
-      proceed();
-    } finally {
-      if (!socket.destroyed) {
-        socket.off('close', this.#onClose);
-        releaseWrites(handle);
-        // After what the listeners have put off until the next tick, as if it had only then arrived.
-        if (deliver) process.nextTick(deliver);
-      }
-    }
+    // What a listener itself writes leaves at once.
+    if (!ruling && !hasHeldWrites(handle)) this.#release();
+    proceed();
+  }
+
+  #release(deliver?: () => void): void {
+    const { socket, handle } = this.#client;
+    if (socket.destroyed) return;
+    socket.off('close', this.#onClose);
+    releaseWrites(handle);
+    deliver?.();
   }
 
   readonly #onClose = (): void => {

@@ -1,5 +1,6 @@
 // Every undocumented part of Node that this package touches. test/tls/node-internals.test.ts pins each of them.
 // Nearly all are on a socket's native handle: nock 15 moves the handle of a real socket into a mock one.
+import timers from 'node:timers';
 import { type SecureContext, TLSSocket } from 'node:tls';
 import { getSystemErrorMap } from 'node:util';
 
@@ -76,6 +77,9 @@ function override<T extends object, Name extends keyof T>(target: T, name: Name,
     else Reflect.deleteProperty(target, name);
   };
 }
+
+/** Taken as we load: Node's own sockets go on while a test has faked the timers, and so must ours. */
+export const immediately: (task: () => void) => void = timers.setImmediate;
 
 // Sockets as they are made
 
@@ -225,6 +229,10 @@ export function makeWritesHoldable(socket: TLSSocket): void {
 
 export function holdWrites(handle: Handle): void {
   heldWrites.set(handle, heldWrites.get(handle) ?? []);
+}
+
+export function hasHeldWrites(handle: Handle): boolean {
+  return Boolean(heldWrites.get(handle)?.length);
 }
 
 function takeWrites(handle: Handle): HeldWrite[] {

@@ -123,6 +123,22 @@ describe.each(VERSIONS)('under %s', (maxVersion) => {
     expect({ code, received }).toEqual({ code: 'ERR_UNSUPPORTED_RUNTIME', received: '' });
   });
 
+  test.each([
+    ['checkServerIdentity', 'tls.connect({ ...at, checkServerIdentity: refuse })'],
+    ['a listener of secureConnect', 'tls.connect(at, refuse)'],
+  ])('a process that dies of what %s throws has sent nothing', async (_, dial) => {
+    const { leaf } = await pointing();
+    for (const sent of [[intermediate], []]) {
+      const site = await serveSite({ ...identity(leaf, ...sent), maxVersion });
+      const source = `const at = { port: given.port, host: 'localhost' };
+        const refuse = () => { throw new Error('not the pinned key'); };
+        ${dial}.write('secret');`;
+      await expect(installed(source, { port: site.port })).rejects.toThrow('Error: not the pinned key');
+      await site.drained();
+      expect(site.received()).toBe('');
+    }
+  });
+
   test('an incomplete chain costs one download, and its sessions resume', async () => {
     const { leaf, repository } = await pointing();
     const site = await serveSite({ ...identity(leaf), maxVersion });
@@ -182,6 +198,18 @@ test('downloads through the proxy of the environment, and from a server that its
   const site = await serveSite(identity(createLeaf(intermediate, { extensions })));
   expect(await visitAll([site], {}, { env: { HTTPS_PROXY: proxy.url } })).toEqual(['hello']);
   expect([proxy.targets, inner.repository.requests]).toEqual([[`127.0.0.1:${repository.port}`], []]);
+});
+
+test('a request goes out while a test has faked the timers', async () => {
+  const { leaf } = await pointing();
+  const sites = [await serveSite(identity(leaf, intermediate)), await serveSite(identity(leaf))];
+  const outcomes = await installed(
+    `import timers from 'node:timers';
+     globalThis.setImmediate = timers.setImmediate = () => {};
+     answer(await Promise.all(given.ports.map((port) => viaTLS(port))));`,
+    { ports: sites.map(({ port }) => port) },
+  );
+  expect(outcomes).toEqual(['hello', 'hello']);
 });
 
 test('stops reading from a server that floods it during a download', async () => {

@@ -6,7 +6,18 @@ import net from 'node:net';
 import { Duplex } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import tls from 'node:tls';
-import { closed, codeOf, identity, listen, serveH2, serveTLS, serveUndecided, side, watch } from '../world.mjs';
+import {
+  closed,
+  codeOf,
+  identity,
+  leftOpen,
+  listen,
+  serveH2,
+  serveTLS,
+  serveUndecided,
+  side,
+  watch,
+} from '../world.mjs';
 
 const EVENTS = 'connect ready secure secureConnect data end finish timeout error close';
 const parrot = (socket) => socket.pipe(socket);
@@ -19,6 +30,15 @@ async function eventsOf(at, act, options) {
   await Promise.all([closed(socket), act(socket, note)]);
   await sleep(5);
   return log;
+}
+
+/** The client's events, and what reaches a server that speaks first. */
+async function heardBy(options, act) {
+  let heard = '';
+  const at = await serveTLS(options, (socket) => socket.on('data', (data) => (heard += data)).write('hello'));
+  const events = await eventsOf(at, act);
+  await leftOpen(at);
+  return { events, heard };
 }
 
 const own = {};
@@ -34,6 +54,20 @@ for (const maxVersion of ['TLSv1.2', 'TLSv1.3']) {
       socket.cork();
       socket.write('one ');
       return [await text(socket.end('two')), socket.bytesWritten];
+    },
+    [`a check that awaits secureConnect and refuses, over ${maxVersion}`]: () =>
+      heardBy({ maxVersion }, async (socket, note) => {
+        socket.write('secret', note('write'));
+        await once(socket, 'secureConnect');
+        socket.destroy();
+      }),
+    [`a last word on secureConnect, over ${maxVersion}`]: async () => {
+      let heard = '';
+      const at = await serveTLS({ maxVersion }, (socket) => socket.on('data', (data) => (heard += data)));
+      const socket = tls.connect(at, () => socket.write('bye') && socket.destroy());
+      await closed(socket);
+      await leftOpen(at);
+      return heard;
     },
     [`a server that speaks first and leaves, over ${maxVersion}`]: async () =>
       eventsOf(await serveTLS({ maxVersion }, (socket) => socket.end('hello')), () => {}),
