@@ -13,6 +13,7 @@ import {
   holdWrites,
   immediately,
   isDisconnected,
+  makeReadsHoldable,
   makeWritesHoldable,
   type NewClient,
   opensslVerdict,
@@ -89,7 +90,9 @@ export class Gate implements Tap {
     this.wantsStaple = keeper.wantsStaple;
     this.#client = client;
     this.#keeper = keeper;
-    if (keeper.waits) makeWritesHoldable(client.socket);
+    if (!keeper.waits) return;
+    makeWritesHoldable(client.socket);
+    makeReadsHoldable(client.handle);
   }
 
   onSession(session: Uint8Array): boolean {

@@ -22,6 +22,9 @@ export interface Handle {
   /** Application bytes that OpenSSL has been given, by any way. */
   readonly bytesWritten: number;
   readonly _secureContext?: SecureContext;
+  _consumed?: boolean;
+  /** Takes in bytes as if they had come from the wire. */
+  receive(chunk: Buffer): void;
   start(): void;
   requestOCSP(): void;
   getSession(): Buffer | undefined;
@@ -109,6 +112,9 @@ export interface NewClient {
   readonly readsDirectly: boolean;
 }
 
+/** For a TLS socket, the one that runs inside it. */
+const laidOver = new WeakMap<TLSSocket, TLSSocket>();
+
 function attach(tap: Tap, { socket, handle }: NewClient, initialize: () => void): void {
   const { setSession, start } = handle;
   handle.setSession = (session) => {
@@ -170,7 +176,9 @@ export function tapClients(select: (client: NewClient) => Tap | undefined): void
     else original.apply(this, args);
     if (tap) taps.set(this, tap);
     const [below] = args;
-    if (below instanceof TLSSocket) taps.get(below)?.onWrapped();
+    if (!(below instanceof TLSSocket)) return;
+    laidOver.set(below, this);
+    taps.get(below)?.onWrapped();
   };
 }
 
@@ -278,11 +286,18 @@ function ownValue(owner: object, name: string): unknown {
   return key && Reflect.get(owner, key);
 }
 
-/** An HTTP/2 session reads from the handle, so what has passed the handle already must be given to it by hand. */
-function http2Receiver(socket: TLSSocket): { receive(chunk: Buffer): void } | undefined {
+/** An HTTP server that is handed a socket reads from its handle, unless it finds that another has taken that. */
+export function makeReadsHoldable(handle: Handle): void {
+  handle._consumed = true;
+}
+
+/** HTTP/2 and an inner TLS socket read from the handle, so what has passed it already must be given to them by hand. */
+function receiverOf(socket: TLSSocket): Pick<Handle, 'receive'> | null | undefined {
+  const inner = laidOver.get(socket);
+  if (inner) return handleOf(inner);
   // Node means to keep the session under a symbol, but fails to import it, and so uses the key "undefined".
   const session = Reflect.get(socket, 'undefined') ?? ownValue(socket, 'kBoundSession');
-  return session && (ownValue(session, 'kHandle') as ReturnType<typeof http2Receiver>);
+  return session && (ownValue(session, 'kHandle') as ReturnType<typeof receiverOf>);
 }
 
 /** Keeps what the peer sends from the socket's readers. The result delivers it, and ends the hold. */
@@ -297,9 +312,9 @@ export function holdReads(socket: TLSSocket, onSilentEnd: () => void): () => voi
   });
   return () => {
     restore();
-    const receiver = http2Receiver(socket);
     for (const chunk of chunks) {
       if (socket.destroyed) return;
+      const receiver = receiverOf(socket);
       if (chunk !== null && receiver) receiver.receive(chunk);
       else socket.push(chunk);
     }

@@ -1,6 +1,7 @@
 // What src/tls/node-internals.ts takes for granted, asked of Node itself. When one fails, that file must change.
 import { once } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';
+import http from 'node:http';
 import http2 from 'node:http2';
 import net from 'node:net';
 import { join } from 'node:path';
@@ -45,7 +46,7 @@ test('_init sees the handle and the options, sets the session, and gives the han
   const socket = dial(port, { secureContext, requestOCSP: true });
   expect(seen).toMatchObject({ secureContext, rejectUnauthorized: true, requestOCSP: true, isServer: false });
   const methods =
-    'start requestOCSP setSession getPeerFinished getpeername verifyError onhandshakestart onhandshakedone';
+    'start receive requestOCSP setSession getPeerFinished getpeername verifyError onhandshakestart onhandshakedone';
   for (const name of `${methods} onocspresponse onerror`.split(' '))
     expect(typeof socket._handle[name]).toBe('function');
   expect([seen.before, missingInternals()]).toEqual(['undefined', {}]);
@@ -105,6 +106,18 @@ test('an HTTP/2 session can be found from its socket, and given data', async () 
   const handle = session[Object.getOwnPropertySymbols(session)[descriptionsOf(session).indexOf('kHandle')]];
   expect(typeof handle.receive).toBe('function');
   session.destroy();
+});
+
+test('an HTTP server reads through the stream of a socket whose handle is marked as taken', async () => {
+  const asking = tls.createServer(sound, (it) => it.end('GET / HTTP/1.0\r\n\r\n'));
+  const socket = dial((await listen(asking)).port, { host: '127.0.0.1' });
+  const push = jest.spyOn(socket, 'push');
+  socket._handle._consumed = true;
+  const server = http.createServer();
+  server.emit('connection', socket);
+  await once(server, 'request');
+  expect(String(push.mock.calls[0][0])).toMatch(/^GET/);
+  socket.destroy();
 });
 
 test('a socket remembers the name that it dialled', async () => {

@@ -125,6 +125,24 @@ export const scenarios = {
   'no write to a port that speaks plain HTTP': async () => eventsOf(await listen(http.createServer()), () => {}),
   'a wrong name, with a write waiting': async () =>
     eventsOf(await serveTLS({}, parrot), (socket, note) => socket.write('one', note('write')), { servername: 'other' }),
+  'an HTTP server that is handed a socket as it connects': async () => {
+    const { port } = await serveTLS({}, (it) => it.write('GET / HTTP/1.1\r\nhost: localhost\r\n\r\n'));
+    const socket = tls.connect(port, '127.0.0.1');
+    const server = http.createServer();
+    server.emit('connection', socket);
+    await once(server, 'request');
+    return [socket.authorized, socket.destroy().destroyed];
+  },
+  'a TLS server inside a connection of its own making': async () => {
+    const at = await serveTLS({}, (socket) =>
+      tls
+        .connect({ socket, rejectUnauthorized: false })
+        .on('error', () => {})
+        .write('hello'),
+    );
+    const inner = new tls.TLSSocket(await side.connect(at), { isServer: true, ...identity() });
+    return [String(await once(inner, 'data')), inner.destroy().destroyed];
+  },
   'a paused socket': async () => {
     const socket = tls.connect(await serveTLS({}, (it) => it.end('hello'))).pause();
     await once(socket, 'secureConnect');
