@@ -57,10 +57,10 @@ export interface Keeper {
   onHangUp?(): void;
 }
 
-/** OpenSSL keeps the peer's leaf as field [3] of a session. */
+/** OpenSSL keeps the peer's leaf as field [3] of a session, and does not mind bytes after its end. */
 function leafOfSession(session: Uint8Array): Buffer | undefined {
   try {
-    const fields = DerReader.of(session, Tag.sequence).all();
+    const fields = DerReader.over(session).read(Tag.sequence).all();
     return fields.find(({ tag }) => tag === constructed(3))?.content();
   } catch {
     return undefined;

@@ -160,11 +160,12 @@ describe.each(VERSIONS)('under %s', (maxVersion) => {
        const session = await sessionOf({});
        outcomes.push(await viaTLS(port, { session }));
        install({ blocked: given.blocked });
-       answer([...outcomes, await viaTLS(port, { session })]);`,
+       const padded = Buffer.concat([session, Buffer.alloc(1)]);
+       answer([...outcomes, await viaTLS(port, { session }), await viaTLS(port, { session: padded })]);`,
       { port: site.port },
     );
     await site.drained();
-    expect(outcomes).toEqual(['ERR_REVOKED', 'ERR_REVOKED', 'hello', 'ERR_REVOKED']);
+    expect(outcomes).toEqual(['ERR_REVOKED', 'ERR_REVOKED', 'hello', 'ERR_REVOKED', 'ERR_REVOKED']);
     expect(site.received().match(/GET/g)).toHaveLength(4);
     expect(site.resumed.filter(Boolean)).toHaveLength(1);
   });
