@@ -151,7 +151,7 @@ function withWaysOut(error: VerifyError, { full }: Case): VerifyError {
   return !full && isBlockedIssuer(error) ? Object.assign(error, { message: `${error.message} ${WAYS_OUT}` }) : error;
 }
 
-/** A chain that OpenSSL has accepted, though the server sent `blocked`. It stands only if a path goes round that. */
+/** A chain that OpenSSL has accepted, though it may hold `blocked`. It stands only if a path goes round that. */
 export function hearBlock(matter: Case, blocked: Buffer): Finding | Promise<Finding> {
   const roots = wholeStore(matter);
   return orElse(

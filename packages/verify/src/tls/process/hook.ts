@@ -37,7 +37,7 @@ function createHook(): Hook {
   tls.createSecureContext = new Proxy(tls.createSecureContext, {
     apply(create, self, args: [SecureContextOptions?]) {
       const context = Reflect.apply(create, self, args);
-      if (!args[0]?.ca) hook.contexts.set(context, { crl: args[0]?.crl, trustOfContext: hook.full && currentTrust() });
+      if (!args[0]?.ca) hook.contexts.set(context, { crl: args[0]?.crl, trustOfContext: currentTrust() });
       return context;
     },
   });

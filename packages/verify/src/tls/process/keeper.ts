@@ -18,18 +18,22 @@ interface Precedent extends Finding {
   readonly setting: Setting;
 }
 
-/** What is known under one state of trust, and forgotten with it. */
+/** What is known under one state of trust, and forgotten with it. A context that has older roots has its own. */
 interface Records {
   readonly screen: Screen;
   /** A resumed session shows nothing but its leaf, so it is offered only while that leaf's precedent stands. */
   readonly precedents: BoundedCache<Precedent>;
 }
 
-const records = new WeakMap<Trust, Records>();
+const records = new WeakMap<Trust, WeakMap<Trust, Records>>();
 
-function recordsOf(trust: Trust): Records {
-  const found = records.get(trust) ?? { screen: new Screen(trust), precedents: new BoundedCache(REMEMBERED_LEAVES) };
-  records.set(trust, found);
+function recordsOf(trust: Trust, { trustOfContext = trust }: Setting): Records {
+  const byContext = records.get(trust) ?? new WeakMap<Trust, Records>();
+  const found = byContext.get(trustOfContext) ?? {
+    screen: new Screen(trust, trustOfContext),
+    precedents: new BoundedCache(REMEMBERED_LEAVES),
+  };
+  records.set(trust, byContext.set(trustOfContext, found));
   return found;
 }
 
@@ -46,7 +50,7 @@ function afterRefusal(matter: Case, failure: Failure): Finding | Promise<Finding
 }
 
 function afterAcceptance(matter: Case, since: number): Finding | Promise<Finding> {
-  const { blocked, ...reach } = recordsOf(matter.trust).screen.look(matter.handshake.certificates, since);
+  const { blocked, ...reach } = recordsOf(matter.trust, matter).screen.look(matter.handshake.certificates, since);
   if (blocked !== undefined) return appeal.hearBlock(matter, blocked);
   return matter.full ? appeal.checkStatus(matter, reach) : {};
 }
@@ -59,7 +63,7 @@ export function gateFor(client: NewClient, setting: Setting): Gate | undefined {
   let precedent: Precedent | undefined;
 
   function mayResume(leaf: Buffer): boolean {
-    const found = recordsOf(currentTrust()).precedents.get(leaf.toString('latin1'));
+    const found = recordsOf(currentTrust(), setting).precedents.get(leaf.toString('latin1'));
     // A server that was refused may have mended its chain since, which only a full handshake would show.
     const isAlike = found?.setting.full === full && found?.setting.crl === crl;
     const stands = found && isAlike && !(found.refusal && rejectsUnauthorized) && found.stands?.() !== false;
@@ -76,7 +80,7 @@ export function gateFor(client: NewClient, setting: Setting): Gate | undefined {
     const found = failure ? afterRefusal(matter, failure) : afterAcceptance(matter, since);
     return andThen(found, ({ ruling, stands }) => {
       precedent = { ruling, stands, refusal: ruling === undefined ? failure : ruling, setting };
-      recordsOf(matter.trust).precedents.set(leaf.toString('latin1'), precedent);
+      recordsOf(matter.trust, setting).precedents.set(leaf.toString('latin1'), precedent);
       return ruling;
     });
   }

@@ -32,6 +32,10 @@ function nameAndKey(der: Buffer): string {
   return der.toString('latin1', subject.header, spki.end);
 }
 
+function rootsOf({ given }: Trust): Buffer[] {
+  return given.map((pem) => Buffer.from(pem.replace(/-----[A-Z ]+-----/g, ''), 'base64'));
+}
+
 /** Certificates among which are all that OpenSSL took from the server, leaf first. */
 export interface Reach {
   readonly sent: readonly Buffer[];
@@ -39,35 +43,41 @@ export interface Reach {
   readonly isPath: boolean;
 }
 
-/** Screens handshakes under one state of trust. */
+/** Screens handshakes under one state of trust, for the contexts that were made under that or one earlier state. */
 export class Screen {
-  readonly #trust: Trust;
-  readonly #blocks: BlockList;
+  readonly #trustOfContext: Trust;
+  readonly #blocks: BlockList | undefined;
+  /** One that was blocked after OpenSSL got it. A server can hide it behind a look-alike, so any chain may end there. */
+  readonly #blockedRoot: Buffer | undefined;
   #roots: ReadonlySet<string> | undefined;
   /** For a chain, as shown, that could not be inferred: all that came with it. That holds a clear path for its leaf. */
   readonly #cleared = new BoundedCache<readonly Buffer[]>(200);
 
-  constructor(trust: Trust) {
-    this.#trust = trust;
-    this.#blocks = blockListOf(trust.blocked);
+  constructor(trust: Trust, trustOfContext: Trust) {
+    this.#trustOfContext = trustOfContext;
+    this.#blocks = trust.isInstalled ? blockListOf(trust.blocked) : undefined;
+    this.#blockedRoot = trustOfContext === trust ? undefined : this.#findBlocked(rootsOf(trustOfContext));
   }
 
   /** What OpenSSL can have used, and one of those certificates that may be blocked. */
   look(certificates: PresentedOnWire, since: number): Reach & { readonly blocked?: Buffer } {
-    const findBlocked = (list: readonly Buffer[]): Buffer | undefined =>
-      this.#trust.isInstalled ? list.find((der) => mayBeBlocked(this.#blocks, der)) : undefined;
     const linked = certificates.linked();
     const isPath = this.#showsVerifiedPath(certificates, since);
-    const shown = findBlocked(linked);
-    if (isPath || shown) return { sent: linked, isPath, blocked: shown };
+    const suspect = this.#findBlocked(linked) ?? this.#blockedRoot;
+    if (isPath || suspect) return { sent: linked, isPath, blocked: suspect };
 
     const key = Buffer.concat(linked).toString('latin1');
     const earlier = this.#cleared.get(key);
     if (earlier !== undefined) return { sent: earlier, isPath };
     const sent = certificates.all();
-    const blocked = findBlocked(sent);
+    const blocked = this.#findBlocked(sent);
     if (blocked === undefined) this.#cleared.set(key, sent, Date.now() + CLEARANCE_LIFETIME);
     return { sent, isPath, blocked };
+  }
+
+  #findBlocked(list: readonly Buffer[]): Buffer | undefined {
+    const blocks = this.#blocks;
+    return blocks && list.find((der) => mayBeBlocked(blocks, der));
   }
 
   /**
@@ -91,8 +101,7 @@ export class Screen {
   }
 
   #isRoot(der: Buffer): boolean {
-    const decode = (pem: string): Buffer => Buffer.from(pem.replace(/-----[A-Z ]+-----/g, ''), 'base64');
-    this.#roots ??= new Set(this.#trust.given.map((pem) => nameAndKey(decode(pem))));
+    this.#roots ??= new Set(rootsOf(this.#trustOfContext).map(nameAndKey));
     return this.#roots.has(nameAndKey(der));
   }
 }

@@ -14,7 +14,7 @@ export interface Full {
 export interface Setting {
   /** As its context was given it. */
   readonly crl: SecureContextOptions['crl'];
-  /** With `full`, what the process trusted when its context was made. */
+  /** What the process trusted when its context was made. */
   readonly trustOfContext?: Trust;
   readonly full: Full | undefined;
   /** Version 1.0.0 keeps the constrained roots that it is given to itself, and hears chains under them here. */

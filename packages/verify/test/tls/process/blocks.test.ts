@@ -143,6 +143,54 @@ test("reads all that a server sent only if it cannot infer OpenSSL's path, and t
   expect(readings).toEqual([false, false, false, false, true, false]);
 });
 
+describe('a context that still has a root which the process has since given up', () => {
+  const former = createRoot();
+
+  /** The sites are visited by `source`, which has `old` for that context. */
+  async function afterChange(change, chains, source) {
+    const sites = await Promise.all(chains.map((chain) => serveSite(identity(...chain))));
+    return installed(
+      `const old = { secureContext: tls.createSecureContext() };
+       const [first, second] = given.ports;
+       install(given.change);
+       ${source}`,
+      { roots: [asRoot(root), asRoot(former)], change, ports: sites.map(({ port }) => port) },
+    );
+  }
+
+  test('earns no session for the others', async () => {
+    const outcomes = await afterChange(
+      { roots: given.roots },
+      [[createLeaf(former)]],
+      `const socket = tls.connect({ port: first, host: 'localhost', ...old });
+       const [[session], heard] = await Promise.all([once(socket, 'session'), talk(socket)]);
+       answer([heard, await viaTLS(first, { session })]);`,
+    );
+    expect(outcomes).toEqual(['hello', 'UNABLE_TO_VERIFY_LEAF_SIGNATURE']);
+  });
+
+  test('clears no chain for the others', async () => {
+    const outcomes = await afterChange(
+      { roots: given.roots },
+      [createIntermediate(former, twinOf(blocked)), blocked].map((issuer) => [leaf, lookAlikes[2], issuer]),
+      'answer([await viaTLS(first, old), await viaTLS(second)]);',
+    );
+    expect(outcomes).toEqual(['hello', 'ERR_REVOKED']);
+  });
+
+  test('refuses that root once it is blocked, even behind a look-alike', async () => {
+    const outcomes = await afterChange(
+      { blocked: [keyBlock(former)] },
+      [
+        [createLeaf(former, { omit: ['2.5.29.35'] }), createRoot({ subject: former.subject })],
+        [clearLeaf, intermediate],
+      ],
+      'answer([await viaTLS(first, old), await viaTLS(second, old)]);',
+    );
+    expect(outcomes).toEqual(['ERR_REVOKED', 'hello']);
+  });
+});
+
 describe.each(VERSIONS)('under %s', (maxVersion) => {
   test('a session is no way round a block, whether it was made unverified, with a ca or before the block', async () => {
     const site = await serveSite({ ...identity(leaf, lookAlikes[0], blocked), maxVersion });
