@@ -63,7 +63,9 @@ export function createFetch(options: ClientOptions = {}): typeof fetch {
   return async (input, init) => {
     // Node has its own words for an `init` that is no object.
     if (init != null && Object(init) !== init) return builtIn(input, init);
-    const dispatcher: unknown = Reflect.get(init ?? {}, CHOSEN) ?? passing.getStore() ?? own;
+    // A mock lets a call through as a lone Request. Any other is new, though it be made from a handler or `verifyPeer`.
+    const passed = input instanceof Request && init === undefined ? passing.getStore() : undefined;
+    const dispatcher: unknown = Reflect.get(init ?? {}, CHOSEN) ?? passed ?? own;
     if (init?.dispatcher && init.dispatcher !== dispatcher) {
       warnOfIgnored('The option dispatcher of a verified fetch', 'It has a dispatcher of its own.');
     }
@@ -72,7 +74,7 @@ export function createFetch(options: ClientOptions = {}): typeof fetch {
     const isBare = input instanceof Request && Object.keys(members).length === 0;
     const kept = isBare ? copyOf(input, ['referrer', 'referrerPolicy']) : {};
     const whole = { ...init, ...members, ...kept, dispatcher, [CHOSEN]: dispatcher } as RequestInit;
-    const isForMock = MOCK in globalThis && passing.getStore() === undefined;
-    return isForMock ? passing.run(dispatcher, () => fetch(input, whole)) : builtIn(input, whole);
+    if (!(MOCK in globalThis)) return builtIn(input, whole);
+    return passing.run(dispatcher, passing.getStore() === undefined ? fetch : builtIn, input, whole);
   };
 }

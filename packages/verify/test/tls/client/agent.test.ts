@@ -165,6 +165,10 @@ test('a fetch keeps its own rules where the global fetch is another of ours, and
   try {
     expect(await (await pinned(`${site.url}mocked`)).text()).toBe('mock');
     await expect(pinned(site.url)).rejects.toMatchObject({ cause: { code: 'ERR_PEER_REJECTED' } });
+    const asking = createFetch({ roots, verifyPeer: () => pinned(site.url).then(() => true) });
+    await expect(asking(site.url)).rejects.toMatchObject({
+      cause: { cause: { cause: { code: 'ERR_PEER_REJECTED' } } },
+    });
     expect(site.received()).toBe('');
     expect(await (await fetch(site.url)).text()).toBe('hello');
   } finally {
