@@ -27,12 +27,12 @@ const READING_LIFETIME = 10 * 60_000;
 /** The certificates of the handshake that has just ended. */
 export class PresentedOnWire implements Presented {
   readonly shown: Shown;
-  readonly #handle: Handle;
+  readonly handle: Handle;
   #all: readonly Buffer[] | undefined;
   #candidates: readonly Buffer[] | undefined;
 
   constructor(handle: Handle) {
-    this.#handle = handle;
+    this.handle = handle;
     this.shown = readShown(handle);
   }
 
@@ -42,7 +42,7 @@ export class PresentedOnWire implements Presented {
 
   all(): readonly Buffer[] {
     if (this.#all !== undefined) return this.#all;
-    this.#all = readAll(this.#handle);
+    this.#all = readAll(this.handle);
     for (const lost of READING_ALL_LEAKS ? this.#all.slice(1) : []) leakAllowance -= 4096 + 4 * lost.length;
     return this.#all;
   }

@@ -83,7 +83,7 @@ export class Keepers {
     return andThen(judge(handshake, rules), ({ chain, stands }) => {
       if (socket.destroyed) throw closedEarly();
       const peer = createPeer(certificates.known(), chain);
-      showVerifiedChain(handshake, chain);
+      showVerifiedChain(certificates, chain);
       const refusal = checkServerIdentity?.(host, socket.getPeerCertificate(true));
       if (refusal) throw refusal;
       const remembered = { peer, roots: this.#roots(), stands };
@@ -110,7 +110,7 @@ export class Keepers {
     const { presented = [], chain = [] } = peer ?? {};
     if (handshake.isResumed) return null;
     checkUnchanged(leafOf(presented), handshake.certificates.linked());
-    showVerifiedChain(handshake, chain);
+    showVerifiedChain(handshake.certificates, chain);
     return null;
   }
 }

@@ -113,7 +113,7 @@ function hear(matter: Case, roots: TrustStore): Finding | Promise<Finding> {
     withDeadline(new AbortController(), readTimeout(), 'the server', () => pending);
   return andThen(verdict instanceof Promise ? inTime(verdict) : verdict, ({ chain, stands }) => {
     refuseHostInCommonName(chain);
-    showVerifiedChain(handshake, chain);
+    showVerifiedChain(handshake.certificates, chain);
     return { ruling: null, stands };
   });
 }

@@ -5,11 +5,13 @@ import { type Certificate, fieldsOf } from '../../x509/certificate.js';
 import { parseCertificate } from '../../x509/parse.js';
 import { formatTime, quote } from '../../x509/printable.js';
 import { judge } from '../judge.js';
+import { handleOf } from '../node-internals.js';
 import { type PathOptions, splitPathOptions } from '../path-options.js';
 import {
   askApplication,
   checkCallback,
   checkUnchanged,
+  closedEarly,
   createPeer,
   leafOf,
   markVerified,
@@ -17,9 +19,10 @@ import {
   type VerifyPeer,
   verifiedPeer,
 } from '../peer.js';
-import { presentedBy, presentedList } from '../presented.js';
+import { PresentedOnWire, presentedList } from '../presented.js';
 import { KnownIssuers } from '../resumption.js';
 import { requireNode } from '../runtime.js';
+import { showVerifiedChain } from '../verified-chain.js';
 import { keepWaiting } from './waiting.js';
 
 /** `roots`, `verifyPeer` or both, and with `roots` the other options of `verify`. */
@@ -44,8 +47,15 @@ function checkDates(certificate: Certificate, time = new Date()): void {
   }
 }
 
+function certificatesOf(socket: TLSSocket): PresentedOnWire {
+  const handle = handleOf(socket);
+  if (handle === null) throw closedEarly();
+  return new PresentedOnWire(handle);
+}
+
 function identifyClient(socket: TLSSocket, path: PathOptions, issuers: KnownIssuers): Peer {
-  const sent = presentedBy(socket).affordable();
+  const onWire = certificatesOf(socket);
+  const sent = onWire.affordable();
   if (path.roots === undefined) {
     const peer = createPeer(sent, []);
     checkDates(leafOf(peer.presented), path.time);
@@ -55,6 +65,7 @@ function identifyClient(socket: TLSSocket, path: PathOptions, issuers: KnownIssu
   const certificates = presentedList([...sent, ...remembered.map((each) => fieldsOf(each).der)]);
   const { chain } = judge({ certificates }, { path: { ...path, purpose: path.purpose ?? 'clientAuth' }, host: null });
   issuers.remember(chain);
+  showVerifiedChain(onWire, chain);
   return createPeer(sent, chain);
 }
 
@@ -63,10 +74,12 @@ function markAuthorized(socket: TLSSocket): void {
   Object.assign(socket, { authorized: true, authorizationError: null });
 }
 
-function pinAcrossRenegotiation(socket: TLSSocket, { presented }: Peer): void {
+function pinAcrossRenegotiation(socket: TLSSocket, { presented, chain }: Peer): void {
   const check = (): void => {
     try {
-      checkUnchanged(leafOf(presented), presentedBy(socket).linked());
+      const onWire = certificatesOf(socket);
+      checkUnchanged(leafOf(presented), onWire.linked());
+      if (chain.length > 0) showVerifiedChain(onWire, chain);
       if (verifiedPeer(socket) !== undefined) markAuthorized(socket);
     } catch (error) {
       socket.destroy(error as Error);

@@ -8,7 +8,7 @@ import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import tls from 'node:tls';
 import { afterEach, describe, expect, test } from '@jest/globals';
-import { createLeaf, createSelfSignedLeaf, daysFromNow, ext } from '@x/test-pki';
+import { createLeaf, createRoot, createSelfSignedLeaf, daysFromNow, ext } from '@x/test-pki';
 import { closeServers, identity, listen } from '@x/test-pki/servers';
 import { verifiedPeer, verifyClients } from '@x/verify/tls';
 import { fingerprints, intermediate, leaf, root, roots, VERSIONS } from '../support/pki.js';
@@ -139,6 +139,18 @@ describe.each(Object.entries(KINDS))('on %s', (kind, { serve, send }) => {
       expect(refusals.map((error) => error.cause)).toContain(cause);
     });
   });
+});
+
+test('getPeerCertificate shows the verified chain up to its root, and no look-alike that the client sent', async () => {
+  const server = tls.createServer(own);
+  verifyClients(server, { roots });
+  const { port } = await listen(server);
+  const certificate = createLeaf(intermediate, { omit: ['2.5.29.35'] });
+  const sent = identity(certificate, createRoot({ subject: intermediate.subject }), intermediate);
+  tls.connect({ port, host: 'localhost', ca: root.pem, ...sent }).on('error', () => {});
+  const [socket] = await once(server, 'secureConnection');
+  const { issuerCertificate: issuer } = socket.getPeerCertificate(true);
+  expect([issuer.raw, issuer.issuerCertificate.raw]).toEqual([intermediate.der, root.der]);
 });
 
 test('runs no handler for a client that has left before its verdict', async () => {
