@@ -1,7 +1,7 @@
 // Every undocumented part of Node that this package touches. test/tls/node-internals.test.ts pins each of them.
 // Nearly all are on a socket's native handle: nock 15 moves the handle of a real socket into a mock one.
 import timers from 'node:timers';
-import { type SecureContext, TLSSocket } from 'node:tls';
+import { type SecureContext, type Server, TLSSocket } from 'node:tls';
 import { getSystemErrorMap } from 'node:util';
 
 export type Failure = Error & { readonly code?: string };
@@ -185,6 +185,11 @@ export function tapClients(select: (client: NewClient) => Tap | undefined): void
 /** As in Node, a socket that is being upgraded remembers the name that it dialled. */
 export function dialledName(socket: object): string | undefined {
   return Reflect.get(socket, '_host') ?? undefined;
+}
+
+/** A server keeps the options of its context. */
+export function hasOwnCRL(server: Server): boolean {
+  return [Reflect.get(server, 'crl') ?? []].flat().length > 0;
 }
 
 /** A peer's reset can reach us as the end of its data. Only the kernel knows that the connection is gone. */

@@ -1,11 +1,12 @@
 import { Server, type TLSSocket } from 'node:tls';
 import { invalidArgument, VerifyError } from '../../errors.js';
 import { readTimeout } from '../../net/deadline.js';
+import { warnOnce } from '../../net/warn.js';
 import { type Certificate, fieldsOf } from '../../x509/certificate.js';
 import { parseCertificate } from '../../x509/parse.js';
 import { formatTime, quote } from '../../x509/printable.js';
 import { judge } from '../judge.js';
-import { handleOf } from '../node-internals.js';
+import { handleOf, hasOwnCRL } from '../node-internals.js';
 import { type PathOptions, splitPathOptions } from '../path-options.js';
 import {
   askApplication,
@@ -116,6 +117,9 @@ export function verifyClients(server: Server, options: ServerOptions): void {
   if (!(server instanceof Server)) throw invalidArgument('server', 'an https, secure http2 or tls server', server);
   if (guarded.has(server)) throw new VerifyError('ERR_INVALID_ARGUMENT', 'This server verifies its clients already.');
   const { path, verifyPeer, timeout } = readServerOptions(options);
+  if (hasOwnCRL(server) && path.crls === undefined) {
+    warnOnce('X_VERIFY_IGNORED_OPTION', 'The option crl of a server is ignored. Pass roots and crls to verifyClients.');
+  }
   const issuers = new KnownIssuers();
   const emit: (event: string | symbol, ...args: unknown[]) => boolean = server.emit.bind(server);
 

@@ -7,8 +7,9 @@ import { Duplex } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import tls from 'node:tls';
-import { afterEach, describe, expect, test } from '@jest/globals';
-import { createLeaf, createRoot, createSelfSignedLeaf, daysFromNow, ext } from '@x/test-pki';
+import { afterEach, describe, expect, jest, test } from '@jest/globals';
+import { createLeaf, createRoot, createSelfSignedLeaf, daysFromNow, der, ext } from '@x/test-pki';
+import { createCrl } from '@x/test-pki/crl';
 import { closeServers, identity, listen } from '@x/test-pki/servers';
 import { verifiedPeer, verifyClients } from '@x/verify/tls';
 import { fingerprints, intermediate, leaf, root, roots, VERSIONS } from '../support/pki.js';
@@ -204,6 +205,17 @@ test('tells a handler of a half-open connection that ended, empty, before its ve
   const client = tls.connect({ port, host: 'localhost', ca: root.pem, ...asMember });
   await once(client, 'secureConnect');
   expect(await text(client.end())).toBe('bye');
+});
+
+test("warns that a server's own crl no longer counts", () => {
+  const warn = jest.spyOn(process, 'emitWarning').mockImplementation(() => {});
+  const crl = der.toPEM('X509 CRL', createCrl(root));
+  verifyClients(tls.createServer(own), { roots });
+  verifyClients(tls.createServer({ ...own, crl }), { roots, crls: [crl] });
+  expect(warn).not.toHaveBeenCalled();
+  verifyClients(tls.createServer({ ...own, crl }), { roots });
+  expect(warn.mock.calls).toEqual([[expect.stringContaining('crls'), { code: 'X_VERIFY_IGNORED_OPTION' }]]);
+  warn.mockRestore();
 });
 
 test('refuses to guard in a way that would let everyone in', () => {
