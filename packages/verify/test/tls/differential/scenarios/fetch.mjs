@@ -31,8 +31,11 @@ const CALLS = {
   'a stream': (fetch, url) => fetch(url, { method: 'POST', body: new Blob(['secret']).stream(), duplex: 'half' }),
   'a Request': (fetch, url) => fetch(new Request(url, post)),
   'a Request and init': (fetch, url) => fetch(new Request(url, { ...post, ...referred }), { method: 'PUT' }),
-  'a Request with a referrer': (fetch, url) => fetch(new Request(url, referred)),
-  'a Request with a referrer, and an empty init': (fetch, url) => fetch(new Request(url, referred), {}),
+  // The fetch of Node 24.16 loses a Request's referrer, against the standard, and so is no oracle for that.
+  ...(process.versions.undici !== '7.25.0' && {
+    'a Request with a referrer': (fetch, url) => fetch(new Request(url, referred)),
+    'a Request with a referrer, and an empty init': (fetch, url) => fetch(new Request(url, referred), {}),
+  }),
   'a Request as init': (fetch, url) => fetch(url, new Request(url, post)),
   'a Request with an aborted signal': (fetch, url) => fetch(new Request(url, { signal: AbortSignal.abort() })),
   'an init that inherits': (fetch, url) => fetch(url, Object.create(post)),
