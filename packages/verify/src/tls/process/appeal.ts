@@ -51,6 +51,7 @@ const WAYS_OUT =
 
 const heardRoots = new WeakMap<Trust, TrustStore>();
 const untouchedRoots = new WeakMap<Trust, TrustStore>();
+const olderRoots = new WeakMap<Trust, { readonly under: Trust; readonly store: TrustStore }>();
 
 /** The roots that OpenSSL was not given. */
 function heardStore(trust: Trust): TrustStore {
@@ -70,7 +71,11 @@ function everyRoot(trust: Trust): TrustStore {
 /** A context keeps the roots that it was made with, as in Node. The blocks are today's. */
 function wholeStore({ trust, trustOfContext = trust }: Case): TrustStore {
   if (trustOfContext === trust || trust.isSealed) return everyRoot(trust);
-  return everyRoot(trustOfContext).withBlocked(trust.isInstalled ? blockListOf(trust.blocked).blocks : []);
+  const known = olderRoots.get(trustOfContext);
+  if (known?.under === trust) return known.store;
+  const store = everyRoot(trustOfContext).withBlocked(trust.isInstalled ? blockListOf(trust.blocked).blocks : []);
+  olderRoots.set(trustOfContext, { under: trust, store });
+  return store;
 }
 
 /** The host is left to Node, or to the application's own checkServerIdentity. */
