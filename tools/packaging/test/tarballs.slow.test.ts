@@ -21,7 +21,7 @@ describe.each(publishedPackages())('$name', ({ name, version, license, folder, e
     const names = (loading) => node('-e', `${loading}.then((all) => console.log(Object.keys(all).sort().join()))`);
     const imported = await names(`import('${entry}')`);
     expect(await names(`import('node:module').then((m) => m.createRequire('${cwd}/')('${entry}'))`)).toBe(imported);
-    expect(imported === '\n').toBe(entry.endsWith('/register'));
+    expect(imported === '\n').toBe(entry.includes('/register'));
   });
 
   for (const command of commands) {

@@ -117,8 +117,8 @@ async function hear(question: Question, setting: Setting): Promise<Findings> {
 }
 
 /**
- * To us any certificate of the operator's is an anchor, and to Node only a root. So a chain that ends at one of
- * their intermediates is heard again as Node would hear it, unless Node is seen to accept it.
+ * An intermediate of the operator's whose issuer is unknown is an anchor to us, and never to Node. So a chain that
+ * ends at one is heard again as Node would hear it, unless Node is seen to accept it.
  */
 async function hearAsNodeWould(first: Findings, question: Question, setting: Setting): Promise<Findings> {
   const { check, operator } = setting;
