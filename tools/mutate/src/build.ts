@@ -24,7 +24,8 @@ function provideSwitch(sandbox: string): Plugin {
 
 export async function buildMutants(sandbox: string): Promise<void> {
   const folder = copyIn(sandbox);
-  const job = { folder, plan: readPlan(folder), plugins: [provideSwitch(sandbox)] };
+  // A named chunk would take in the switch, and so be loaded by every other.
+  const job = { folder, plan: { ...readPlan(folder), chunks: {} }, plugins: [provideSwitch(sandbox)] };
   await bundleCommonJS(job);
   await bundleModules(job);
 }
