@@ -42,14 +42,17 @@ export function deferInCommonJS(entries: ReadonlyMap<string, string>): Plugin {
   };
 }
 
-/** An ES module loads the package's own modules at once. For other packages, which only commands have, it makes a `require`. */
+/**
+ * An ES module loads the package's own modules and Node's at once, since a bundler may turn it into CommonJS, which has
+ * no `import.meta`. For other packages, which only commands have, it makes a `require`.
+ */
 export function deferInModules(): Plugin {
   const require = `process.getBuiltinModule('node:module').createRequire(import.meta.url)`;
   return {
     name: 'defer',
     transform: (code) =>
       code.replace(DEFERRED, (statement, name, specifier) =>
-        specifier.startsWith('.') ? statement : namespace(name, `${require}('${specifier}')`),
+        /^(?:\.|node:)/.test(specifier) ? statement : namespace(name, `${require}('${specifier}')`),
       ),
   };
 }

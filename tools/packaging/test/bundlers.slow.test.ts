@@ -10,6 +10,7 @@ import {
   outcomesUnder,
   preloads,
   removeFolders,
+  roots,
   serveSites,
   temporaryFolder,
   urlsOf,
@@ -26,11 +27,11 @@ afterAll(closeServers);
 afterAll(removeFolders);
 
 /** What a program prints once the tool has been through it. It must print nothing else. */
-async function afterTool(tool, file, source, node = process.execPath) {
+async function afterTool(tool, file, source, { node = process.execPath, more = {} } = {}) {
   writeFileSync(join(app, file), source);
   const cwd = temporaryFolder();
   const program = await outputOf(process.execPath, ['bundle.mjs', tool, file, cwd], { cwd: app });
-  const { status, stdout, stderr } = await run(node, [program], { cwd, env });
+  const { status, stdout, stderr } = await run(node, [program], { cwd, env: { ...env, ...more } });
   expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
   return JSON.parse(stdout);
 }
@@ -63,6 +64,21 @@ describe.each(preloads)('%s', (preload) => {
   });
 });
 
+// To read the operator's file and to tell contexts apart takes more of Node's own modules.
+test.each([...TOOLS, NO_BANNER])(
+  "%s: a preload keeps the operator's roots, whatever a connection sets",
+  async (tool) => {
+    const file = join(temporaryFolder(), 'extra.pem');
+    writeFileSync(file, roots.stranger.pem);
+    const source = `import '@x/verify/register'; import { Agent } from 'node:https'; ${REQUESTS}
+    visit((url) => get(url, new Agent({ minVersion: 'TLSv1.3' })))${PRINT}`;
+    expect(await afterTool(tool, 'app.mjs', source, { more: { NODE_EXTRA_CA_CERTS: file } })).toEqual({
+      ...VERDICTS,
+      stranger: 'hello',
+    });
+  },
+);
+
 test('createAgent needs no banner', async () => {
   const source = `import { createAgent } from '@x/verify/tls'; ${REQUESTS}
     visit((url) => get(url, createAgent()))${PRINT}`;
@@ -71,7 +87,7 @@ test('createAgent needs no banner', async () => {
 
 test('@x/fallback/register needs no banner on a Node that lacks process.getBuiltinModule', async () => {
   const source = `import '@x/fallback/register'; ${REQUESTS} visit(get)${PRINT}`;
-  expect(await afterTool(NO_BANNER, 'app.mjs', source, runtimePath('node-18'))).toEqual(
+  expect(await afterTool(NO_BANNER, 'app.mjs', source, { node: runtimePath('node-18') })).toEqual(
     outcomesUnder('@x/fallback/register'),
   );
 });
