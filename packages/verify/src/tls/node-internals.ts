@@ -331,9 +331,6 @@ export function holdReads(socket: TLSSocket, onSilentEnd: () => void): () => voi
 
 // The peer's certificates
 
-/** Before Node 24, `readAll` loses the intermediates' memory for good. */
-export const READING_ALL_LEAKS: boolean = MAJOR < 24;
-
 /** A chain as `getPeerCertificate(true)` shows it. */
 export interface Shown {
   /** From the leaf upwards, linked by name and never checked. The last may come from the context's roots. */
@@ -369,11 +366,18 @@ export function readShown(handle: Handle): Shown {
   return shown;
 }
 
-/** All that the peer sent, in order. Before Node 24 this takes them out of the connection, so it is done once. */
-export function readAll(handle: Handle): Buffer[] {
+/** Known from the first reading that has intermediates. The version does not tell: Node 24.16 leaks, and 24.24 does not. */
+let isReadingLossy: boolean | undefined;
+
+/** All that the peer sent, in order. Older Node takes them out of the connection and never frees them, so read once. */
+export function readAll(handle: Handle): { readonly all: Buffer[]; readonly leaked: Buffer[] } {
   const leaf = handle.getPeerX509Certificate();
+  if (isReadingLossy === undefined && leaf?.getIssuerCert()) {
+    const native: Handle = Object.getPrototypeOf(handle);
+    isReadingLossy = native.getPeerX509Certificate.call(handle)?.getIssuerCert() === undefined;
+  }
   restoreGetters.get(handle)?.unshift(override(handle, 'getPeerX509Certificate', () => leaf));
   const all: Buffer[] = [];
   for (let next = leaf; next; next = next.getIssuerCert()) all.push(next.raw());
-  return all;
+  return { all, leaked: isReadingLossy ? all.slice(1) : [] };
 }

@@ -1,9 +1,9 @@
 // What a peer sent, as DER. Node has two ways to tell, and neither will do alone:
 // - getPeerCertificate(true) links certificates by name, unchecked, and drops what does not fit.
-// - getPeerX509Certificate() gives all of them in order, but before Node 24 never frees the intermediates.
+// - getPeerX509Certificate() gives all of them in order, but older Node never frees the intermediates.
 import type { TLSSocket } from 'node:tls';
 import { BoundedCache } from '../net/bounded-cache.js';
-import { type Handle, handleOf, READING_ALL_LEAKS, readAll, readShown, type Shown } from './node-internals.js';
+import { type Handle, handleOf, readAll, readShown, type Shown } from './node-internals.js';
 
 /** Each list has the leaf first. Ask while the socket is open; an answer that was given once stays. */
 export interface Presented {
@@ -42,8 +42,9 @@ export class PresentedOnWire implements Presented {
 
   all(): readonly Buffer[] {
     if (this.#all !== undefined) return this.#all;
-    this.#all = readAll(this.handle);
-    for (const lost of READING_ALL_LEAKS ? this.#all.slice(1) : []) leakAllowance -= 4096 + 4 * lost.length;
+    const { all, leaked } = readAll(this.handle);
+    for (const { length } of leaked) leakAllowance -= 4096 + 4 * length;
+    this.#all = all;
     return this.#all;
   }
 

@@ -9,7 +9,7 @@ afterEach(closeServers);
 const WARM_UP = 3;
 
 const sound = identity(leaf, intermediate);
-// Node 20 and 22 lose memory for each of these whenever all of them are read.
+// Older versions of Node lose memory for each of these whenever all of them are read.
 const strays = Array.from({ length: 8 }, () => createIntermediate(root));
 
 test.each([

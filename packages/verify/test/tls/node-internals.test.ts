@@ -10,7 +10,7 @@ import tls from 'node:tls';
 import { afterEach, expect, jest, test } from '@jest/globals';
 import { createRoot } from '@x/test-pki';
 import { closeServers, identity, listen, serveSite } from '@x/test-pki/servers';
-import { missingInternals, READING_ALL_LEAKS } from '../../src/tls/node-internals.js';
+import { missingInternals, readAll } from '../../src/tls/node-internals.js';
 import { packageFolder } from './support/child.js';
 import { intermediate, leaf, root } from './support/pki.js';
 
@@ -83,7 +83,7 @@ test('every write goes by _writeGeneric after start, every read by push, and the
   expect(push.mock.calls.map(([chunk]) => chunk ?? '|').join('')).toBe('onetwothree.|');
 });
 
-test('the getters of certificates are those of the handle, and before Node 24 one empties the other', async () => {
+test('the getters of certificates are those of the handle, and we notice where one empties the other', async () => {
   const stray = createRoot();
   const socket = dial((await serveSite(identity(leaf, stray, intermediate))).port);
   await once(socket, 'secureConnect');
@@ -91,8 +91,10 @@ test('the getters of certificates are those of the handle, and before Node 24 on
   const shown = handle.getPeerCertificate(true).issuerCertificate;
   expect([shown.raw, shown.issuerCertificate.raw]).toEqual([intermediate.der, root.der]);
   expect(shown.issuerCertificate.issuerCertificate).toBe(shown.issuerCertificate);
-  expect(handle.getPeerX509Certificate().getIssuerCert().raw()).toEqual(stray.der);
-  expect(socket.getPeerCertificate().raw === undefined).toBe(READING_ALL_LEAKS);
+  const { all, leaked } = readAll(handle);
+  expect(all).toEqual([leaf.der, stray.der, intermediate.der]);
+  const isEmptied = socket.getPeerCertificate().raw === undefined;
+  expect(leaked).toEqual(isEmptied ? all.slice(1) : []);
   socket.destroy();
 });
 

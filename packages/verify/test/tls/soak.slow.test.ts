@@ -48,7 +48,9 @@ test.each(['node-20', 'node-24'] as const)(
     const { stdout } = await promisify(execFile)(runtimePath(runtime), args, { env: { XDG_CACHE_HOME: folder } });
     const { outcomes, memory, open } = JSON.parse(stdout);
     const growth = (kind) => (memory.at(-1)[kind] - memory[2][kind]) / 2 ** 20;
-    if (process.env.SHOW_FIGURES) console.log(runtime, growth('heapUsed'), growth('rss'));
+    process.stderr.write(
+      `${runtime}: heap ${growth('heapUsed').toFixed(1)} MB, resident ${growth('rss').toFixed(1)} MB\n`,
+    );
 
     expect(outcomes).toEqual({
       hello: 18_000,

@@ -4,7 +4,7 @@ import { damaged, fuzz } from '@x/test-pki/fuzz';
 import { createOCSPResponse } from '@x/test-pki/ocsp';
 import { closeServers, identity, serveSite } from '@x/test-pki/servers';
 import { parseCertificate } from '@x/verify';
-import { readStaple } from '../../src/tls/staple.js';
+import { enforceStaple, readStaple } from '../../src/tls/staple.js';
 import { request } from './support/clients.js';
 import { intermediate, leaf, root, roots } from './support/pki.js';
 
@@ -35,8 +35,6 @@ const VALID = {
 };
 
 const FORGED = {
-  'for another serial number': [{ certificate: { serial: 7n } }, 'another certificate'],
-  "for another issuer's name": [{ issuer: { ...intermediate, subject: root.subject } }, 'another certificate'],
   "for another issuer's key": [
     { issuer: { ...intermediate, privateKey: generateKey('P-256') }, signer: intermediate },
     'another certificate',
@@ -94,10 +92,31 @@ test.each([
   ['nothing', undefined, 'sent none'],
   ['the status unknown', respond({ status: 'unknown' }), 'does not know'],
   ['tryLater', Buffer.from('30030a0103', 'hex'), 'error 3'],
-  ['junk', Buffer.from('junk'), 'malformed'],
 ])('%s will do for an ordinary leaf, and not for a must-staple one', async (_name, staple, reason) => {
   expect(await visit(leaf, staple)).toBe('hello');
   await expect(visit(strict, staple)).rejects.toMatchObject(refusal(reason));
+});
+
+// These go to the rule directly, since a server with OpenSSL 3.6 will not send them.
+test.each([
+  [
+    'a response for another serial number',
+    (more) => respond({ certificate: { serial: 7n }, ...more }),
+    'another certificate',
+  ],
+  [
+    "one for another issuer's name",
+    (more) => respond({ issuer: { ...intermediate, subject: root.subject }, ...more }),
+    'another certificate',
+  ],
+  ['junk', () => Buffer.from('junk'), 'malformed'],
+])('takes %s for none', (_name, make, reason) => {
+  const check = (certificate, staple) => () => {
+    const chain = [certificate, intermediate].map(({ pem }) => parseCertificate(pem));
+    enforceStaple(readStaple(staple, chain, {}), chain);
+  };
+  expect(check(strict, make({}))).toThrow(expect.objectContaining(refusal(reason)));
+  expect(check(leaf, make({ status: 'revoked' }))).not.toThrow();
 });
 
 test('a revocation outweighs a good status beside it', async () => {

@@ -1,5 +1,5 @@
 // Whether a chain that OpenSSL has accepted may have gone through a blocked certificate. Node does not say which
-// chain that was. To read all that the server sent is dear and, before Node 24, leaks; so we first try to infer it.
+// chain that was. To read all that the server sent is dear and, in older Node, leaks; so we first try to infer it.
 import { DerReader } from '../../der/reader.js';
 import { readTime } from '../../der/values.js';
 import { BoundedCache } from '../../net/bounded-cache.js';

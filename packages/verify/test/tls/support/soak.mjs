@@ -34,7 +34,7 @@ function ask(server, client, { socket, meddle } = {}) {
     let heard = '';
     const connection = tls.connect({ ...at(server), socket, secureContext: contexts[client] });
     connection.on('data', (data) => (heard += data)).on('error', (error) => (heard = error.code));
-    connection.on('close', () => resolve(heard.slice(-30).replace(/.*\n/s, '') || 'closed'));
+    connection.on('close', () => resolve(heard.replace(/.*\n/s, '') || 'closed'));
     connection.write('GET / HTTP/1.0\r\n\r\n', () => meddle?.());
     if (server === 'stalled') setTimeout(() => connection.destroy(), 20);
   });
