@@ -47,17 +47,19 @@ function plantMutants(sandbox: string, files: readonly string[]): Mutant[] {
 }
 
 function mirrorOf({ file, code }: Mutant): string {
-  return code.includes('budget.spend(') ? 'path/budget.test.ts' : file.replace(/\.ts$/, '.test.ts');
+  if (code.includes('budget.spend(')) return 'path/budget.test.ts';
+  return /ocsp|staple/.test(file) ? 'tls/staple.test.ts' : file.replace(/\.ts$/, '.test.ts');
 }
 
 const layerOf = (file: string): number => TEST_FOLDERS.indexOf(file.split('/')[0] ?? '');
+const isPure = (file: string): boolean => layerOf(file) < layerOf('net');
 
 /** When a mutant meets a test file: its mirror, then the rest of its folder, then the others. */
 function roundOf(mutant: Mutant, test: string): number | undefined {
   if (mirrorOf(mutant) === test) return 0;
   if (dirname(test) === dirname(mutant.file) && !HEAVY.test(test)) return 1;
-  // The tests of the pure layers reach no I/O.
-  return layerOf(mutant.file) < layerOf('net') || layerOf(test) >= layerOf('net') ? 2 : undefined;
+  // The tests of the pure layers reach no I/O, and the others are too slow to repeat for every rule that they pass.
+  return isPure(mutant.file) === isPure(test) ? 2 : undefined;
 }
 
 /** Each mutant meets one test file after another, until one kills it. */

@@ -4,7 +4,7 @@ import { spawnSync } from 'node:child_process';
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import type { Fate, Outcome } from './trial.js';
+import type { Fate, Order, Outcome } from './trial.js';
 
 const REPOSITORY = fileURLToPath(new URL('../../..', import.meta.url));
 export const PACKAGE: string = join(REPOSITORY, 'packages/verify');
@@ -79,9 +79,9 @@ export function runTrial(sandbox: string, testFile: string, ids: readonly number
   ];
 }
 
-function runJest(sandbox: string, testFile: string, ids: readonly number[]): Result[] {
+function runJest(sandbox: string, testFile: string, ids: readonly number[], from = 0): Result[] {
   const ledger = join(sandbox, 'ledger.json');
-  writeFileSync(ledger, JSON.stringify(ids));
+  writeFileSync(ledger, JSON.stringify({ ids, from } satisfies Order));
   const jest = ['--experimental-vm-modules', join(REPOSITORY, 'node_modules/jest/bin/jest.js'), '--runInBand'];
   const { stderr, error } = spawnSync(
     process.execPath,
@@ -94,10 +94,17 @@ function runJest(sandbox: string, testFile: string, ids: readonly number[]): Res
     },
   );
   // Jest's status says nothing, since it also counts what a mutant throws from a callback.
-  const { fates, failures = [], unrepeatable = [] }: Partial<Outcome> = JSON.parse(readFileSync(ledger, 'utf8'));
+  const {
+    fates,
+    failures = [],
+    unrepeatable = [],
+    resumeAt,
+  }: Partial<Outcome> = JSON.parse(readFileSync(ledger, 'utf8'));
   if (fates === undefined || failures.length > 0) {
     throw new Error(`${testFile} must pass without a mutant.\n${failures.join('\n') || (error ?? stderr)}`);
   }
   for (const name of unrepeatable) console.error(`     left out, since it cannot run twice: ${name}`);
-  return fates;
+  const living = fates.flatMap(([id, fate]) => (fate === 'survived' ? [id] : []));
+  if (resumeAt === undefined || living.length === 0) return fates;
+  return [...new Map([...fates, ...runJest(sandbox, testFile, living, resumeAt)])];
 }

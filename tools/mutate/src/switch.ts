@@ -2,6 +2,8 @@
 export class Switch {
   /** The mutant that is in force, if one is. */
   active: number | undefined;
+  /** When it has had its time. No timer can end a loop that it has made endless, so the switch does. */
+  deadline: number = Number.POSITIVE_INFINITY;
   /** The mutants that would have made a difference, had they been in force. */
   readonly reached = new Set<number>();
   readonly #onReached: ((id: number) => void) | undefined;
@@ -15,13 +17,18 @@ export class Switch {
     this.reached.add(id);
   }
 
-  skips(id: number): boolean {
-    if (this.active === undefined) this.#reach(id);
+  #isInForce(id: number): boolean {
+    if (id === this.active && performance.now() > this.deadline) throw new Error('The mutant has had its time.');
     return id === this.active;
   }
 
+  skips(id: number): boolean {
+    if (this.active === undefined) this.#reach(id);
+    return this.#isInForce(id);
+  }
+
   evaluate(id: number, mutated: unknown, original: () => unknown): unknown {
-    if (this.active !== undefined) return id === this.active ? mutated : original();
+    if (this.active !== undefined) return this.#isInForce(id) ? mutated : original();
     let isSame = false;
     try {
       const value = original();

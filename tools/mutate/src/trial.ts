@@ -18,6 +18,14 @@ export interface Outcome {
   readonly failures: string[];
   /** Tests that cannot pass twice in a process. They would seem to kill anything, so they are given no mutant. */
   readonly unrepeatable: string[];
+  /** The first test that the repeats of earlier ones have spoilt. It and the rest need a new process. */
+  readonly resumeAt: number | undefined;
+}
+
+export interface Order {
+  readonly ids: readonly number[];
+  /** Tests before this one run once, with no mutant. */
+  readonly from: number;
 }
 
 type Test = () => unknown;
@@ -27,12 +35,15 @@ interface Block {
   readonly hooks: readonly { readonly type: string; readonly fn: unknown }[];
 }
 
-/** A file that holds the ids of the mutants to try, and is overwritten with the outcome. */
+/** A file that holds the order, and is overwritten with the outcome. */
 const ledger = process.env.MUTATE_LEDGER ?? '';
-const ids: number[] = JSON.parse(readFileSync(ledger, 'utf8'));
+const { ids, from }: Order = JSON.parse(readFileSync(ledger, 'utf8'));
 const fates = new Map<number, Fate>(ids.map((id) => [id, 'survived']));
 const failures: string[] = [];
 const unrepeatable: string[] = [];
+let testsSeen = 0;
+let hasRepeated = false;
+let resumeAt: number | undefined;
 
 const $switch = new Switch();
 Object.assign(globalThis, { $switch });
@@ -54,6 +65,7 @@ function runWithin(milliseconds: number, test: Test): unknown {
 
 async function fateOf(test: Test, limit: number, mutant?: number): Promise<Fate> {
   activate(mutant);
+  $switch.deadline = performance.now() + limit;
   const interrupted = new Promise<Fate>((resolve) => {
     interrupt = resolve;
   });
@@ -76,13 +88,22 @@ function hooksOf(block: Block | undefined, type: string): Test[] {
 }
 
 async function tryMutants(name: string, test: Test, block: Block): Promise<void> {
-  if (![...fates.values()].includes('survived') || [...fates.values()].includes('tainted')) return;
+  const index = testsSeen++;
+  const all = [...fates.values()];
+  if (resumeAt !== undefined || !all.includes('survived') || all.includes('tainted')) return;
   $switch.reached.clear();
   activate(undefined);
   const started = performance.now();
-  await test();
+  try {
+    await test();
+  } catch (error) {
+    if (!hasRepeated) throw error;
+    resumeAt = index;
+  }
+  if (resumeAt !== undefined || index < from) return;
   const limit = 5000 + 10 * (performance.now() - started);
   const runAgain = async (mutant?: number): Promise<Fate> => {
+    hasRepeated = true;
     for (const hook of [...hooksOf(block, 'afterEach'), ...hooksOf(block, 'beforeEach')]) await hook();
     return fateOf(test, limit, mutant);
   };
@@ -110,6 +131,6 @@ addEventHandler((event) => {
   if (event.name === 'test_fn_failure') failures.push(`${event.test.name}: ${event.error}`);
   if (event.name === 'hook_failure' && event.hook.type.startsWith('before')) failures.push(`A hook: ${event.error}`);
   if (event.name === 'run_finish') {
-    writeFileSync(ledger, JSON.stringify({ fates: [...fates], failures, unrepeatable } satisfies Outcome));
+    writeFileSync(ledger, JSON.stringify({ fates: [...fates], failures, unrepeatable, resumeAt } satisfies Outcome));
   }
 });
