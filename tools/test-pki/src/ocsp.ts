@@ -24,6 +24,8 @@ export interface OCSPOptions extends StatusOptions, SigningOptions {
   readonly signer?: Pick<Issued, 'subject' | 'privateKey'>;
   /** Certificates to send along, such as a delegated responder's. */
   readonly include?: readonly Pick<Issued, 'der'>[];
+  /** Default: left out, which means 0. */
+  readonly version?: number;
   /** Statuses that come before the main one. */
   readonly others?: readonly StatusOptions[];
   readonly extensions?: readonly Extension[];
@@ -63,6 +65,7 @@ function singleResponse(options: StatusOptions): Buffer {
 export function createOCSPResponse(options: OCSPOptions): Buffer {
   const { signer = options.issuer, include = [], others = [], extensions } = options;
   const data = sequence(
+    options.version === undefined ? undefined : explicit(0, integer(options.version)),
     explicit(1, signer.subject),
     generalizedTime(daysFromNow(0)),
     sequenceOf([...others, options].map(singleResponse)),

@@ -67,7 +67,6 @@ function findChain(certificates: Presented, fetched: readonly Certificate[], rul
   try {
     return through(linked.slice(1));
   } catch (error) {
-    if (linked.length === 0) throw error;
     const all = certificates.candidates();
     const isUnreadable = error instanceof VerifyError && error.certificate === undefined;
     if (!isUnreadable && all.every((der) => linked.some((tried) => tried.equals(der)))) throw error;

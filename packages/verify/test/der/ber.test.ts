@@ -32,3 +32,13 @@ test.each([
 test('passes over a value with a high tag number', () => {
   expect(read('9f 8100 01 ff', (reader) => reader.raw())).toHaveLength(5);
 });
+
+test('refuses another tag than the one asked for', () => {
+  expect(outcome(() => read('31 02 0400', (reader) => reader.sequence(octets)))).toBe('ERR_MALFORMED_DER');
+});
+
+test('gives up on a value that takes millions of steps to find the end of', () => {
+  const pieces = (count) => `3080${'0400'.repeat(count)}0000`;
+  const skip = (count) => outcome(() => read(pieces(count), (reader) => reader.raw()));
+  expect([skip(1000), skip(2_000_001)]).toEqual(['ok', 'ERR_PEM_TOO_LARGE']);
+});

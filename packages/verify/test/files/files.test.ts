@@ -8,6 +8,7 @@ import { trustedPEM } from '@x/test-pki/forms';
 import { createPKCS7 } from '@x/test-pki/pkcs7';
 import { parseCertificate } from '@x/verify';
 import { readCertificateFiles } from '@x/verify/files';
+import { readFolder } from '../../src/files/sources.js';
 
 const [first, second] = [createRoot({ subject: 'First' }), createRoot({ subject: 'Second' })];
 const crowded = createRoot({
@@ -158,4 +159,24 @@ test('a name cannot steer the terminal', async () => {
   write({ a: first.pem, '\x1b[2J': '' });
   const { remarks } = await readCertificateFiles([folder], parseCertificate);
   expect(remarks[0].message).toMatch(/^[ -~]*\\1B\[2J[ -~]*$/);
+});
+
+test('refuses a file over the limit, and a folder with too many entries', async () => {
+  write({ huge: '' });
+  truncateSync(join(folder, 'huge'), 2 ** 25);
+  const tooLarge = (words) => ({ code: 'ERR_PEM_TOO_LARGE', message: expect.stringContaining(words) });
+  await expect(read('huge')).rejects.toMatchObject(tooLarge('over 16 MB'));
+  for (let index = 0; index < 10_000; index++) symlinkSync('huge', join(folder, String(index)));
+  await expect(read()).rejects.toMatchObject(tooLarge('over 10000 entries'));
+});
+
+test('says why a folder cannot be listed', async () => {
+  await expect(readFolder(join(folder, 'gone'))).rejects.toMatchObject({ code: 'ERR_UNREADABLE_FILE' });
+});
+
+test.each([
+  ['one path for a list', 'roots.pem', parseCertificate],
+  ['no parser', [], undefined],
+])('refuses %s', async (_, sources, parse) => {
+  await expect(readCertificateFiles(sources, parse)).rejects.toMatchObject({ code: 'ERR_INVALID_ARGUMENT' });
 });

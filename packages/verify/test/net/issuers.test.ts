@@ -2,9 +2,9 @@ import { afterEach, expect, jest, test } from '@jest/globals';
 import { createIntermediate, createLeaf, createRoot, daysFromNow, ext, type Issued } from '@x/test-pki';
 import { createPKCS7 } from '@x/test-pki/pkcs7';
 import { closeServers, identity, serveFiles, serveProxy, serveSite } from '@x/test-pki/servers';
-import { TrustStore } from '@x/verify';
+import { parseCertificate, TrustStore, VerifyError, verify } from '@x/verify';
 import { createAgent } from '@x/verify/tls';
-import { IssuerCache } from '../../src/net/issuers.js';
+import { completeChain, IssuerCache } from '../../src/net/issuers.js';
 import { CLIENTS, get, request } from '../tls/support/clients.js';
 import { asRoot, distrustAfter, fingerprints, intermediate, root, roots } from '../tls/support/pki.js';
 
@@ -157,4 +157,25 @@ test('downloads through the proxy', async () => {
   const [{ site, repository }, proxy] = [await incomplete(), await serveProxy()];
   expect(await request(site.url, { ...options, proxy: proxy.url })).toBe('hello');
   expect(proxy.targets).toEqual([`localhost:${site.port}`, `127.0.0.1:${repository.port}`]);
+});
+
+test('fetches nothing for a failure that is not about a certificate', () => {
+  const [failure, sent] = [new VerifyError('ERR_INVALID_ARGUMENT', 'Bad options.'), jest.fn(() => [])];
+  const failing = () => {
+    throw failure;
+  };
+  expect(() => completeChain(failing, sent, { issuers: new IssuerCache({}, 'own'), downloads: true })).toThrow(failure);
+  expect(sent).not.toHaveBeenCalled();
+});
+
+test('judges no more once the connection has closed', async () => {
+  const { leaf } = await incomplete();
+  const attempt = jest.fn((intermediates) => verify(leaf.der, { host: null, roots, intermediates }));
+  const source = {
+    issuers: new IssuerCache({ addresses: 'any' }, 'own'),
+    downloads: true,
+    signal: () => AbortSignal.abort('closed'),
+  };
+  await expect(completeChain(attempt, () => [parseCertificate(leaf.der)], source)).rejects.toBe('closed');
+  expect(attempt).toHaveBeenCalledTimes(1);
 });

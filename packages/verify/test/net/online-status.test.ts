@@ -90,3 +90,9 @@ test('says when there is nobody to ask', async () => {
   const { ask } = await issue({ ocsp: [], crl: '' });
   expect(await ask()).toEqual({ status: 'unknown', detail: expect.stringContaining('names no OCSP responder') });
 });
+
+test("says why a responder's answer is of no use", async () => {
+  const { ca, leaf, ask } = await issue({ crl: '' });
+  ca.files['/ocsp'] = createOCSPResponse({ certificate: leaf, issuer: intermediate, signer: impostor });
+  expect(await ask()).toEqual({ status: 'unknown', detail: expect.stringMatching(/of no use.*signature/) });
+});

@@ -24,6 +24,7 @@ test.each([
   ['hop.example', 'shop.example', false],
   ['a.shop.example', 'shop.example', false],
   [',.,', 'shop.example', false],
+  [',.,', 'shop.example..', false],
   ['shop.example:443', 'shop.example', true],
   ['shop.example:8443', 'shop.example', false],
   ['127.0.0.1', '127.0.0.1', true],

@@ -1,5 +1,5 @@
-import { createIntermediate, createLeaf, createRoot, daysFromNow } from '@x/test-pki';
-import { verifyPath } from '@x/verify';
+import { createIntermediate, createLeaf, createRoot, daysFromNow, der } from '@x/test-pki';
+import { verify, verifyPath } from '@x/verify';
 import { outcome, storeOf } from '../outcome.js';
 
 const root = createRoot();
@@ -36,4 +36,16 @@ test.each([
 test('only a null time skips validity', () => {
   const old = createLeaf(root, { notBefore: daysFromNow(-9), notAfter: daysFromNow(-2) });
   expect([outcome(() => follow([old])), outcome(() => follow([old], { time: null }))]).toEqual(['ERR_EXPIRED', 'ok']);
+});
+
+test('checkPolicies: false lets a given path through whatever its policies, and is refused in a search', () => {
+  const qualified = der.sequence(der.oid('1.2.5'), der.sequence(der.sequence(der.oid('1.2.3'), der.NULL)));
+  const extensions = [{ oid: '2.5.29.32', critical: true, value: der.sequence(qualified) }];
+  const anchor = createRoot();
+  const options = { host: null, roots: storeOf(anchor), policy: { initial: ['1.2.9'], requireExplicit: true } };
+  for (const { der } of [createLeaf(anchor), createLeaf(anchor, { extensions })]) {
+    expect(outcome(() => verifyPath(der, options))).toMatch(/^ERR_(?:POLICY|UNHANDLED_CRITICAL_EXTENSION)$/);
+    expect(verifyPath(der, { ...options, checkPolicies: false }).policies).toEqual([]);
+    expect(outcome(() => verify(der, { ...options, checkPolicies: false }))).toBe('ERR_INVALID_ARGUMENT');
+  }
 });

@@ -1,7 +1,11 @@
+import { hash } from 'node:crypto';
 import { createIntermediate, createLeaf, createRoot, daysFromNow, der, ext } from '@x/test-pki';
 import { certificateIssuer, createCrl, crlEntry, issuingDistributionPoint } from '@x/test-pki/crl';
 import { damaged, fuzz } from '@x/test-pki/fuzz';
+import { parseCertificate } from '@x/verify';
+import { entriesOf } from '../../src/revocation/crl-entries.js';
 import { CRLSet, crlSetOf, crlsOf } from '../../src/revocation/crl-set.js';
+import { fieldsOf } from '../../src/x509/certificate.js';
 import { errorOf, outcome, storeOf, verdict, verifyChain } from '../outcome.js';
 
 const root = createRoot();
@@ -144,4 +148,41 @@ describe('an array that a client or a server holds', () => {
     expect(verdicts(crlSetOf([rootCrl, badEntry(ca)]))).toEqual(['ERR_MALFORMED_DER', 'ERR_MALFORMED_DER']);
     expect(outcome(() => crlSetOf(rootCrl))).toBe('ERR_INVALID_ARGUMENT');
   });
+});
+
+test('an array that a client holds counts from the moment that its last CRL is taken out', () => {
+  const array = [rootCrl, revoking()];
+  const set = crlSetOf(array);
+  array.pop();
+  expect(verdicts(set)).toEqual(['ERR_REVOCATION_UNKNOWN', 'ERR_REVOCATION_UNKNOWN']);
+});
+
+test.each([[null], [7], [{}]])('refuses %j for CRLs', (crls) => {
+  const codes = [outcome(() => new CRLSet(crls)), outcome(() => crlSetOf(crls))];
+  expect(codes).toEqual(['ERR_INVALID_ARGUMENT', 'ERR_INVALID_ARGUMENT']);
+});
+
+test('a bad date in an array matters only to the certificate of its entry', () => {
+  const crls = crlSetOf([rootCrl, revoking(der.sequence(der.integer(alice.serial), der.NULL))]);
+  expect(verdicts(crls)).toEqual(['ERR_MALFORMED_DER', 'ok']);
+});
+
+test('an unknown extension on an entry spoils the CRL only if it is critical', () => {
+  const having = (critical) => revoking({ serial: 7n, extensions: [{ oid: '1.2.3', critical, value: der.NULL }] });
+  const [plain, critical] = [false, true].map((each) => verdicts(new CRLSet([rootCrl, having(each)]))[0]);
+  expect([plain, critical]).toEqual(['ok', 'ERR_REVOCATION_UNKNOWN']);
+});
+
+test('only a directory name gives entries to an issuer', () => {
+  const { key } = fieldsOf(parseCertificate(ca.der)).subject;
+  const entry = crlEntry({ serial: alice.serial, extensions: [certificateIssuer({ uri: key })] });
+  expect(verdicts(new CRLSet([rootCrl, indirect(entry)]))[0]).not.toBe('ERR_REVOKED');
+});
+
+test('serial numbers that share a hash are told apart', () => {
+  // Among so many pairs, about a dozen do.
+  const serials = (salt) => Array.from({ length: 20_000 }, (_, n) => `1${hash('md5', `${salt}${n}`).slice(1)}`);
+  const [crl] = crlsOf(new CRLSet([revoking(...serials('a').map((hex) => ({ serial: BigInt(`0x${hex}`) })))]));
+  const found = (list) => list.filter((serial) => entriesOf(crl).find({ issuer: crl.issuer, serial })).length;
+  expect([found(serials('a').slice(0, 10)), found(serials('b'))]).toEqual([10, 0]);
 });

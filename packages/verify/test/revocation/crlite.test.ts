@@ -205,3 +205,23 @@ describe('as an option of verify', () => {
     });
   },
 );
+
+test('an exception is a whole serial number, not the start of one', () => {
+  const [short, long] = [0x12n, 0x1234n].map((serial) => logged(ca, undefined, { serial }));
+  const filter = createFilter({ logs: [log], issuers: [{ issuer: ca, revoked: [short], exceptions: [long] }] });
+  expect(statuses([filter], [short])).toBe('revoked');
+});
+
+test('an SCT that ends within its time covers nothing', () => {
+  const { oid } = embeddedSCTs();
+  const sct = Buffer.concat([Buffer.of(0), log.id, Buffer.alloc(7)]);
+  const value = der.element(4, Buffer.concat([Buffer.of(0, sct.length + 2, 0, sct.length), sct]));
+  const filter = createFilter({ logs: [{ ...log, from: 0 }], issuers: [{ issuer: ca, inverted: true }] });
+  expect(statuses([filter], [createLeaf(ca, { extensions: [{ oid, value }] })])).toBe('not-covered');
+});
+
+test('says that an empty filter is empty, and refuses more columns than any issuer can use', () => {
+  expect(errorOf(() => new CRLite([Buffer.alloc(0)])).message).toContain('empty');
+  const columns = Buffer.concat([hex('0300'), Buffer.alloc(16), hex('0001 0000 0000 0000'), Buffer.alloc(8 * 257)]);
+  expect(errorOf(() => new CRLite([columns])).message).toContain('256 columns');
+});

@@ -52,6 +52,10 @@ const FORGED = {
   ],
   'by an expired responder': [delegate({ notBefore: daysFromNow(-9), notAfter: daysFromNow(-1) }), 'signature'],
   'by a future responder': [delegate({ notBefore: daysFromNow(1) }), 'signature'],
+  "by a responder whom the issuer's key certified under another name": [
+    delegate({}, { ...intermediate, subject: root.subject }),
+    'signature',
+  ],
   "by another CA's responder": [delegate({}, createIntermediate(root, { subject: intermediate.subject })), 'signature'],
   'by a stranger who encloses a real responder': [{ ...delegate(), signer: createRoot() }, 'signature'],
   'with a critical extension': [{ extensions: [unknownExtension] }, 'critical extension'],
@@ -97,6 +101,8 @@ test.each([
   await expect(visit(strict, staple)).rejects.toMatchObject(refusal(reason));
 });
 
+const edited = (bytes, from, to) => Buffer.from(bytes.toString('hex').replace(from, to), 'hex');
+
 // These go to the rule directly, since a server with OpenSSL 3.6 will not send them.
 test.each([
   [
@@ -109,6 +115,13 @@ test.each([
     (more) => respond({ issuer: { ...intermediate, subject: root.subject }, ...more }),
     'another certificate',
   ],
+  [
+    'one of an unknown type',
+    (more) => edited(respond(more), '2b0601050507300101', '2b0601050507300109'),
+    'unknown type',
+  ],
+  ['one with an unknown hash', (more) => edited(respond(more), '2b0e03021a', '2b0e03021b'), 'another certificate'],
+  ['one of a later version', (more) => respond({ version: 1, ...more }), 'unknown version'],
   ['junk', () => Buffer.from('junk'), 'malformed'],
 ])('takes %s for none', (_name, make, reason) => {
   const check = (certificate, staple) => () => {

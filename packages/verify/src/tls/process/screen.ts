@@ -24,7 +24,8 @@ function mayBeBlocked(blocks: BlockList, der: Buffer): boolean {
 function wasValid(der: Buffer, since: number): boolean {
   const { issuer, subject } = locateIdentity(der);
   const validity = DerReader.of(der.subarray(issuer.end, subject.header));
-  return readTime(validity.read()) < since - SECOND && readTime(validity.read()) > Date.now() + SECOND;
+  const [notBefore, notAfter] = [readTime(validity.read()), readTime(validity.read())];
+  return notBefore < since - SECOND && notAfter > Date.now() + SECOND;
 }
 
 function nameAndKey(der: Buffer): string {

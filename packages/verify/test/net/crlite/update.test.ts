@@ -5,6 +5,7 @@ import { createLeaf, createRoot, daysFromNow } from '@x/test-pki';
 import { createManifest } from '@x/test-pki/crlite';
 import { closeServers, identity, serveProxy } from '@x/test-pki/servers';
 import { openCRLite, updateCRLite } from '@x/verify/revocation';
+import { readBounded } from '../../../src/net/crlite/files.js';
 import { withLock } from '../../../src/net/crlite/lock.js';
 import { parseManifest } from '../../../src/net/crlite/manifest.js';
 import { writeCache } from '../../../src/net/crlite/write.js';
@@ -290,4 +291,38 @@ describe('a mirror on https', () => {
       [],
     ]);
   });
+});
+
+test('gives up on a mirror that falls silent', async () => {
+  const mirror = await serveMirror(full);
+  mirror.files['/mirror/manifest.json'] = (_, response) => response.write('{');
+  const { setTimeout } = globalThis;
+  jest.spyOn(globalThis, 'setTimeout').mockImplementation((task, wait) => setTimeout(task, Math.min(wait, 200)));
+  await expect(update(newFolder(), mirror)).rejects.toMatchObject({
+    code: 'ERR_CRLITE_UPDATE',
+    message: expect.stringContaining('sent nothing for 30 seconds'),
+  });
+});
+
+test('says so where the user has no home folder', async () => {
+  const source = `import { updateCRLite } from '@x/verify/revocation';
+    answer(await updateCRLite(given).catch(({ code, message }) => code + ' ' + message));`;
+  const { url } = await serveMirror(full);
+  expect(await evaluate(source, { url }, { env: { HOME: '' } })).toMatch(/^ERR_CRLITE_UPDATE .*XDG_CACHE_HOME/);
+});
+
+test('refuses options that are no object', async () => {
+  const { url } = await serveMirror(full);
+  const options = Object.assign(() => {}, { url, dir: newFolder(), proxy: '' });
+  await expect(updateCRLite(options)).rejects.toMatchObject({ code: 'ERR_INVALID_ARGUMENT' });
+});
+
+test('names a file in a manifest that has no name', () => {
+  const manifest = JSON.stringify({ ...JSON.parse(createManifest(full)), files: [{ size: 1 }] });
+  expect(() => parseManifest(Buffer.from(manifest))).toThrow('without a name');
+});
+
+test('a file that cannot be opened is not taken for one that is missing', () => {
+  const underAFile = join(saveCache(full), 'a.filter', 'manifest.json');
+  expect(() => readBounded(underAFile, 1)).toThrow(expect.objectContaining({ code: 'ENOTDIR' }));
 });

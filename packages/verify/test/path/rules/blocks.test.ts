@@ -6,6 +6,7 @@ import { createCrl } from '@x/test-pki/crl';
 import { parseCertificate, TrustStore, verify, verifyPath } from '@x/verify';
 import { isBlockedIssuer } from '../../../src/path/rules/blocks.js';
 import { copyBlock } from '../../../src/revocation/block.js';
+import { BlockList } from '../../../src/revocation/block-list.js';
 import { errorOf, outcome, storeOf, verdict, verifyChain } from '../../outcome.js';
 
 const [root, otherRoot] = [createRoot(), createRoot()];
@@ -158,4 +159,17 @@ test("Mozilla's store has OneCRL's blocks, and its error says so", () => {
       expect([host, result]).toEqual([host, expected === 'valid' ? 'ok' : expected]);
     }
   });
+});
+
+test('blocks that share a serial number or a subject all hold', () => {
+  const twin = createIntermediate(otherRoot, { subject: 'Issuing CA', serial: ca.serial });
+  for (const blockOf of [serialBlock, keyBlock]) {
+    const options = without(blockOf(ca), blockOf(twin));
+    const verdicts = [verdict(chain, options), verdict([createLeaf(twin), twin, otherRoot], options)];
+    expect(verdicts).toEqual(['ERR_REVOKED', 'ERR_REVOKED']);
+  }
+});
+
+test('a kind of block that a later @x/onecrl may bring is an error, and never passed over', () => {
+  expect(outcome(() => new BlockList([{ kind: 'fingerprint' }]).has(leaf.der))).toBe('ERR_INVALID_ARGUMENT');
 });

@@ -229,3 +229,11 @@ test('a CRL of 500,000 entries', () => {
   const filler = Buffer.concat(Array(499_999).fill(crlEntry({ serial: 2n ** 150n, reason: 4 })));
   expect(status(createCrl(ca, { revoked: [filler, { serial: leaf.serial }] }))).toBe(REVOKED);
 });
+
+test('a point that names its own issuer as the CRL issuer still needs an indirect CRL', () => {
+  const pointing = createLeaf(ca, {
+    extensions: [crlDistributionPoint({ name: 'a', crlIssuer: { directory: ca.subject } })],
+  });
+  const statusBy = (scope) => verdict([pointing, ca, root], { crls: [rootCrl, createCrl(ca, scoped(scope))] });
+  expect([statusBy({ name: 'a', indirect: true }), statusBy({ name: 'a' })]).toEqual(['ok', UNKNOWN]);
+});

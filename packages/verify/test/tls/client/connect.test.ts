@@ -160,3 +160,16 @@ test.each([
   const refusal = expect.objectContaining({ code: 'ERR_INVALID_ARGUMENT', message: expect.stringContaining(advice) });
   expect(() => createAgent(options)).toThrow(refusal);
 });
+
+test('dials nothing for a signal that has aborted already', async () => {
+  const { port, resumed } = await serveSite(sound);
+  await expect(connect({ port, roots, signal: AbortSignal.abort('too late') })).rejects.toBe('too late');
+  expect(resumed).toEqual([]);
+});
+
+test("an agent's createConnection throws a conflict where it has no callback to tell", async () => {
+  const { port } = await serveSite(sound);
+  expect(() => createAgent({ roots }).createConnection({ host: 'localhost', port, ca: root.pem })).toThrow(
+    expect.objectContaining({ code: 'ERR_INVALID_ARGUMENT' }),
+  );
+});

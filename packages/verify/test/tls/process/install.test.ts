@@ -246,3 +246,14 @@ test.each(['--import', '--require'])('%s @x/verify/register installs, and loads 
   expect(loaded).toContainEqual(expect.stringContaining('verify/dist/register.cjs'));
   expect(loaded.filter((url) => /node_modules\/(undici|asn1js|pkijs)\//.test(url))).toEqual([]);
 });
+
+test.each([
+  ['options', 'full'],
+  ['includeConstrained', { includeConstrained: 'no' }],
+  ['roots', { roots: [root.pem] }],
+  ['blocked', { blocked: {} }],
+])('install names %s that it cannot use', async (name, options) => {
+  const source = `import { install } from '@x/verify/tls';
+    try { answer(install(given)); } catch ({ code, message }) { answer(code + ' ' + message); }`;
+  expect(await evaluate(source, options)).toMatch(new RegExp(`^ERR_INVALID_ARGUMENT .*${name}`));
+});

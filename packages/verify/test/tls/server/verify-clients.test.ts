@@ -229,3 +229,18 @@ test('refuses to guard in a way that would let everyone in', () => {
   verifyClients(server, { roots });
   expect(() => verifyClients(server, { roots })).toThrow(refusal);
 });
+
+test('verifyPeer must be a function', () => {
+  expect(() => verifyClients(tls.createServer(), { verifyPeer: true })).toThrow(
+    expect.objectContaining({ code: 'ERR_INVALID_ARGUMENT' }),
+  );
+});
+
+test('verifyPeer alone does not hear of a certificate from the future', async () => {
+  const server = tls.createServer(own);
+  verifyClients(server, { verifyPeer: () => true });
+  const early = identity(createSelfSignedLeaf({ notBefore: daysFromNow(1) }));
+  const { port } = await listen(server);
+  tls.connect({ host: 'localhost', port, ca: root.pem, ...early }).on('error', () => {});
+  expect((await once(server, 'tlsClientError'))[0].code).toBe('ERR_NOT_YET_VALID');
+});
