@@ -35,8 +35,8 @@ export const EQUIVALENTS: readonly Equivalent[] = [
     'time === null',
     'false',
   ]),
-  because('A CRL without a key is refused on the next line.', 'path/rules/revocation.ts', 'checkStatus', [
-    'key',
+  because('The header, read as a time, is thousands of years ahead.', 'revocation/clubcard/filter.ts', 'Filter', [
+    'at !== undefined',
     'true',
   ]),
   because(FOR_SPEED, 'path/rules/crl-signer.ts', 'findCrlKey', ['context.pendingSigners.includes(signer)', 'false']),

@@ -136,3 +136,10 @@ describe('running out is reported, whatever else was wrong', () => {
     expect(endOfSearch([createLeaf(ca), ca, signer, root], { crls })).toBe('comparisons');
   });
 });
+
+test('each pair of a distribution point and a CRL costs a comparison', () => {
+  const points = { oid: '2.5.29.31', value: der.sequenceOf(copies(3000, der.sequence())) };
+  const leaf = createLeaf(root, { extensions: [points] });
+  const elsewhere = createCrl(root, { extensions: [issuingDistributionPoint({ name: 'elsewhere' })] });
+  expect(endOfSearch([leaf, root], { crls: copies(400, elsewhere) })).toBe('comparisons');
+});

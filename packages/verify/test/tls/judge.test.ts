@@ -1,5 +1,5 @@
 import { jest } from '@jest/globals';
-import { daysFromNow } from '@x/test-pki';
+import { createLeaf, daysFromNow, ext } from '@x/test-pki';
 import { createOCSPResponse } from '@x/test-pki/ocsp';
 import { parseCertificate } from '@x/verify';
 import { CRLite } from '@x/verify/revocation';
@@ -50,4 +50,11 @@ test('asks CRLite of a chain that another has validated, if it has an issuer', (
   const verdictOn = (...chain) => judgeStatus(parsed(...chain), {}, withCRLite);
   expect(outcome(() => verdictOn(leaves[0], ca))).toBe('ERR_REVOKED');
   expect([verdictOn(leaves[1], ca).stands(), verdictOn(leaves[0]).stands()]).toEqual([true, true]);
+});
+
+test('demands a staple only where one was asked for', () => {
+  const strict = createLeaf(intermediate, { extensions: [ext.mustStaple()] });
+  const certificates = presentedList([strict.der, intermediate.der]);
+  const outcomes = [true, false].map((staples) => outcome(() => judge({ certificates }, { ...rules, staples })));
+  expect(outcomes).toEqual(['ERR_MUST_STAPLE', 'ok']);
 });
